@@ -1,0 +1,112 @@
+import { elementsToBytes, Float, joinChunks, NDArray, Table, type Tree, type TreeObject } from "hashpin/backend";
+import { addExtension, Packr } from "msgpackr";
+import { ARRAY } from "./arrays.js";
+import { packTable } from "./columns.js";
+
+type Allocate = (size: number) => { targetView: DataView; position: number };
+
+// msgpackr writes a whole float as an integer, and -0 as 0. An extension that returns nothing writes raw bytes.
+addExtension({
+  Class: Float,
+  // Required but never written. No real type is this high, so the application's own extensions are not disturbed.
+  type: 256,
+  pack({ value }: Float, allocate: Allocate): void {
+    const { targetView, position } = allocate(9);
+    targetView.setUint8(position, 0xcb);
+    targetView.setFloat64(position + 1, value);
+  },
+} as never);
+
+const packr = new Packr({ useRecords: false, variableMapSize: true, useToJSON: false });
+/** From this size on, bytes go to the file as a chunk of their own rather than through the packer's buffer. */
+const LARGE = 2 ** 16;
+const ALIGNMENT = 8;
+
+/** A map or list with something large inside, whose header and parts are written one by one. */
+class Split {
+  constructor(
+    readonly isMap: boolean,
+    readonly parts: readonly unknown[],
+  ) {}
+}
+
+/** Bytes that bring the data of the array that they precede to an aligned offset, so that a load need not copy it. */
+const PADDING = Symbol("padding");
+
+const isLarge = (part: unknown): boolean =>
+  part instanceof Split || (part instanceof Uint8Array && part.length >= LARGE);
+
+function prepareArray(array: NDArray): unknown {
+  const data = elementsToBytes(array.data, array.dtype);
+  const head = { [ARRAY]: true, dtype: array.dtype, shape: prepare([...array.shape]) };
+  return isLarge(data)
+    ? new Split(true, [...Object.entries(head).flat(), "pad", PADDING, "data", data])
+    : { ...head, data };
+}
+
+/** A tree as values that msgpackr writes exactly. */
+function prepare(tree: Tree): unknown {
+  // Past 32 bits msgpackr writes a number as a float.
+  if (typeof tree === "number")
+    return (tree > 0xffffffff || tree < -0x80000000) && Number.isSafeInteger(tree) ? BigInt(tree) : tree;
+  if (typeof tree !== "object" || tree === null) return tree;
+  if (Array.isArray(tree)) {
+    const items = tree.map(prepare);
+    return items.some(isLarge) ? new Split(false, items) : items;
+  }
+  if (tree instanceof Float || tree instanceof Date || tree instanceof Uint8Array) return tree;
+  if (tree instanceof NDArray) return prepareArray(tree);
+  const object = tree instanceof Table ? packTable(tree) : (tree as TreeObject);
+  // A Map, because msgpackr asks an object for its `constructor`, which may be a key.
+  const map = new Map<string, unknown>();
+  let large = false;
+  for (const key of Object.keys(object)) {
+    const part = prepare(object[key]);
+    large ||= isLarge(part);
+    map.set(key, part);
+  }
+  return large ? new Split(true, [...map].flat()) : map;
+}
+
+function header(type: number, length: number): Uint8Array {
+  const bytes = Uint8Array.of(type, 0, 0, 0, 0);
+  if (length > 0xffffffff)
+    throw new Error(`MessagePack holds at most 4 GiB in one array, found ${length} bytes. Save as HDF5`);
+  new DataView(bytes.buffer).setUint32(1, length);
+  return bytes;
+}
+
+/** "data" as a key, and the header of its bytes. */
+const BEFORE_DATA = 5 + 5;
+
+export function writeMessagePack(tree: TreeObject): Uint8Array[] {
+  const chunks: Uint8Array[] = [];
+  let small: Uint8Array[] = [];
+  let offset = 0;
+  const add = (bytes: Uint8Array): void => {
+    small.push(bytes);
+    offset += bytes.length;
+  };
+  // Each chunk costs a system call, so the small ones in a row are joined.
+  const flush = (): void => {
+    if (small.length > 0) chunks.push(small.length === 1 ? small[0] : joinChunks(small));
+    small = [];
+  };
+  const emit = (part: unknown): void => {
+    if (part instanceof Split) {
+      add(part.isMap ? header(0xdf, part.parts.length / 2) : header(0xdd, part.parts.length));
+      part.parts.forEach(emit);
+    } else if (part === PADDING) {
+      const length = (ALIGNMENT - ((offset + 2 + BEFORE_DATA) % ALIGNMENT)) % ALIGNMENT;
+      add(Uint8Array.of(0xc4, length, ...new Uint8Array(length)));
+    } else if (isLarge(part)) {
+      add(header(0xc6, (part as Uint8Array).length));
+      flush();
+      add(part as Uint8Array);
+      flush();
+    } else add(packr.pack(part));
+  };
+  emit(prepare(tree));
+  flush();
+  return chunks;
+}

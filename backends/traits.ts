@@ -1,0 +1,32 @@
+import type { BackendTraits } from "hashpin/backend";
+
+// Apart from the backends, so that `save` can capture a value at once and import the backend afterwards.
+
+export const jsonTraits: BackendTraits = {
+  name: "json",
+  extensions: [".json", ".jsonc"],
+  native: ["negativeZero", "loneSurrogate"],
+};
+
+export const yamlTraits: BackendTraits = {
+  name: "yaml",
+  extensions: [".yaml", ".yml"],
+  native: ["ndarray", "nonFinite", "negativeZero", "bigint", "float"],
+};
+
+/** Below this length, the columns' own headers cost more than they save. */
+const MSGPACK_TABLE_FROM = 32;
+
+export const msgpackTraits: BackendTraits = {
+  name: "msgpack",
+  extensions: [".msgpack", ".mpk"],
+  native: ["bytes", "datetime", "ndarray", "nonFinite", "negativeZero", "int64", "float"],
+  tableFrom: ({ tables }) => (tables === false ? Number.POSITIVE_INFINITY : MSGPACK_TABLE_FROM),
+};
+
+export const hdf5Traits: BackendTraits = {
+  name: "hdf5",
+  extensions: [".h5", ".hdf5"],
+  native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "vector"],
+  tableFrom: ({ tables }) => (tables ? 1 : Number.POSITIVE_INFINITY),
+};

@@ -1,0 +1,212 @@
+import {
+  Ambiguous,
+  BackendError,
+  emptyFile,
+  isPlainObject,
+  type Limits,
+  lineAt,
+  type PathKey,
+  parserDepth,
+  pastLimit,
+  setOwn,
+  type Tree,
+  type TreeObject,
+  tooDeep,
+} from "hashpin/backend";
+import {
+  EVENT_ID,
+  type Event,
+  getScalarValue,
+  type MappingEvent,
+  parseEvents,
+  SCALAR_STYLE,
+  type ScalarEvent,
+  type SequenceEvent,
+  YAMLException,
+} from "js-yaml";
+import { findLines, type OnValue } from "../lines.js";
+import { readPlain } from "./scalars.js";
+
+/** A long text counts as several values, since each alias of it may be decoded anew. */
+const CHARACTERS_A_VALUE = 64;
+const TAGGED_KINDS: Record<string, readonly string[]> = {
+  int: ["number", "bigint"],
+  float: ["number", "bigint"],
+  bool: ["boolean"],
+  null: ["object"],
+};
+
+function offsetOf(event: Event): number {
+  return "valueStart" in event
+    ? event.valueStart
+    : "start" in event
+      ? event.start
+      : "anchorStart" in event
+        ? event.anchorStart
+        : 0;
+}
+
+/** Builds a tree from js-yaml's events. Its own builder would settle what each plain scalar is before any type is known. */
+class Builder {
+  private readonly events: Event[];
+  private next = 0;
+  private readonly anchors = new Map<string, { value: Tree; size: number } | undefined>();
+  private values = 0;
+  private aliased = 0;
+  private readonly keys: PathKey[] = [];
+
+  constructor(
+    private readonly text: string,
+    private readonly limits: Limits,
+    private readonly onValue?: OnValue,
+  ) {
+    try {
+      this.events = parseEvents(text, { maxDepth: parserDepth(limits) });
+    } catch (error) {
+      if (!(error instanceof YAMLException)) throw error;
+      if (error.reason.includes("maxDepth")) throw tooDeep(limits);
+      const { line = 0, column = 0 } = error.mark ?? {};
+      throw new BackendError(`line ${line + 1}, column ${column + 1}: not valid YAML: ${error.reason}`, {
+        cause: error,
+      });
+    }
+  }
+
+  document(): Tree {
+    let tree: Tree = null;
+    // A closing `---` starts a second document that holds nothing.
+    while (this.next < this.events.length) {
+      const start = this.events[++this.next];
+      const value = start.type === EVENT_ID.POP ? null : this.value();
+      if (value !== null && tree !== null)
+        this.fail(start, "found a second YAML document, but a file holds one. Remove the --- line, or split the file.");
+      tree ??= value;
+      this.next++;
+    }
+    if (tree === null) throw emptyFile();
+    return tree;
+  }
+
+  private fail(event: Event, message: string): never {
+    throw new BackendError(`line ${lineAt(this.text, Math.max(offsetOf(event), 0))}: ${message}`);
+  }
+
+  /** The tag without the prefix that the standard ones share, or nothing. */
+  private tagOf({ tagStart, tagEnd }: ScalarEvent | SequenceEvent | MappingEvent): string {
+    return tagStart < 0 ? "" : this.text.slice(tagStart, tagEnd).replace(/^!!|^!<tag:yaml\.org,2002:|>$/g, "");
+  }
+
+  private unknownTag(event: ScalarEvent | SequenceEvent | MappingEvent): never {
+    return this.fail(
+      event,
+      `the tag ${JSON.stringify(this.text.slice(event.tagStart, event.tagEnd))} is unknown or does not fit its value. Remove it.`,
+    );
+  }
+
+  private value(): Tree {
+    const event = this.events[this.next++];
+    if (!("anchorStart" in event)) return this.fail(event, "expected a value");
+    const anchor = event.anchorStart < 0 ? undefined : this.text.slice(event.anchorStart, event.anchorEnd);
+    if (event.type === EVENT_ID.ALIAS) return this.alias(event, anchor as string);
+    const before = this.values++;
+    if (anchor !== undefined) this.anchors.set(anchor, undefined);
+    const value =
+      event.type === EVENT_ID.SCALAR
+        ? this.scalar(event)
+        : event.type === EVENT_ID.SEQUENCE
+          ? this.sequence(event)
+          : this.mapping(event);
+    if (anchor !== undefined) this.anchors.set(anchor, { value, size: this.values - before });
+    return value;
+  }
+
+  private alias(event: Event, name: string): Tree {
+    const target = this.anchors.get(name);
+    if (!target) {
+      const reason = this.anchors.has(name)
+        ? "is inside its own anchor. To store a cycle, save with sharedRefs"
+        : "has no anchor before it";
+      return this.fail(event, `the alias ${JSON.stringify(name)} ${reason}.`);
+    }
+    this.values += target.size;
+    this.aliased += target.size;
+    if (this.aliased > this.limits.aliasValues)
+      throw pastLimit("aliasValues", this.limits, `aliases expand to ${this.aliased} values`);
+    return target.value;
+  }
+
+  private scalar(event: ScalarEvent): Tree {
+    const text = getScalarValue(this.text, event);
+    this.values += Math.floor(text.length / CHARACTERS_A_VALUE);
+    if (event.tagStart < 0) return event.style === SCALAR_STYLE.PLAIN ? readPlain(text) : text;
+    const tag = this.tagOf(event);
+    if (tag === "binary") return text.replace(/\s/g, "");
+    if (["!", "str", "timestamp"].includes(tag)) return text;
+    const plain = readPlain(text);
+    const readings = plain instanceof Ambiguous ? plain.readings : [plain];
+    const reading = Object.hasOwn(TAGGED_KINDS, tag)
+      ? readings.find((value) => TAGGED_KINDS[tag].includes(typeof value))
+      : undefined;
+    return reading === undefined ? this.unknownTag(event) : reading;
+  }
+
+  private child(key: PathKey, at: Event): Tree {
+    if (!this.onValue) return this.value();
+    this.keys.push(key);
+    this.onValue(this.keys, offsetOf(at));
+    const value = this.value();
+    this.keys.pop();
+    return value;
+  }
+
+  private sequence(event: SequenceEvent): Tree {
+    if (event.tagStart >= 0 && !["!", "seq", "python/tuple"].includes(this.tagOf(event))) this.unknownTag(event);
+    const list: Tree[] = [];
+    while (this.events[this.next].type !== EVENT_ID.POP) list.push(this.child(list.length, this.events[this.next]));
+    this.next++;
+    return list;
+  }
+
+  /** Keys are text as typed, whatever they look like. */
+  private key(event: Event): string {
+    if (event.type === EVENT_ID.SCALAR && event.anchorStart < 0) {
+      this.next++;
+      return getScalarValue(this.text, event);
+    }
+    const value = this.value();
+    const text = (value instanceof Ambiguous ? value.readings : [value]).find((reading) => typeof reading === "string");
+    return text ?? this.fail(event, "expected a key that is a scalar");
+  }
+
+  private mapping(event: MappingEvent): Tree {
+    const tag = this.tagOf(event);
+    if (tag !== "" && !["!", "map", "set"].includes(tag)) this.unknownTag(event);
+    const object: TreeObject = {};
+    let merged: TreeObject[] | undefined;
+    while (this.events[this.next].type !== EVENT_ID.POP) {
+      const at = this.events[this.next];
+      const key = this.key(at);
+      if (key === "<<" && at.type === EVENT_ID.SCALAR && at.style === SCALAR_STYLE.PLAIN) {
+        const sources = [this.value()].flat();
+        if (merged || !sources.every(isPlainObject))
+          this.fail(at, "expected one merge key, with a mapping or a list of mappings");
+        merged = sources as TreeObject[];
+      } else if (Object.hasOwn(object, key))
+        this.fail(at, `the key ${JSON.stringify(key)} is repeated. Remove one of the two.`);
+      else setOwn(object, key, this.child(key, at));
+    }
+    this.next++;
+    for (const source of merged ?? []) {
+      for (const key of Object.keys(source)) if (!Object.hasOwn(object, key)) setOwn(object, key, source[key]);
+    }
+    return tag === "set" ? Object.keys(object).map((key) => readPlain(key) ?? key) : object;
+  }
+}
+
+export function parseYaml(text: string, limits: Limits): Tree {
+  return new Builder(text, limits).document();
+}
+
+export function linesOf(text: string, places: readonly (readonly PathKey[])[], limits: Limits): (number | undefined)[] {
+  return findLines(text, places, (onValue) => new Builder(text, limits, onValue).document());
+}

@@ -1,0 +1,75 @@
+import { DefinitionError, type PathKey } from "../errors.js";
+import type { EncodeOptions, ReadOptions } from "../options.js";
+import type { Schema } from "../schema/description.js";
+import type { Limits } from "../tree/limits.js";
+import type { NativeKind, TreeObject } from "../tree/nodes.js";
+
+export interface EncodeContext {
+  /** The schema of the root's class. */
+  readonly schema: Schema;
+  readonly options: Readonly<EncodeOptions>;
+  /** The file that is being saved, if any. */
+  readonly file: string | undefined;
+}
+
+export interface DecodeContext {
+  /** The schema of the class asked for. There is none in `peek`, or in `loadAny` with several classes. */
+  readonly schema: Schema | undefined;
+  readonly options: Readonly<ReadOptions>;
+  readonly file: string | undefined;
+  readonly limits: Readonly<Limits>;
+  /** Whether nobody else holds the bytes, so that arrays may be views of them. */
+  readonly ownsBytes: boolean;
+}
+
+/** What the codec must know of a backend to build its tree. */
+export interface BackendTraits {
+  readonly name: string;
+  /** Such as `[".yaml", ".yml"]`. Matched in any letter case. */
+  readonly extensions: readonly string[];
+  readonly native?: readonly NativeKind[];
+  /** The format has no null, so a nullable field that is missing and has no default is null. */
+  readonly omitsNull?: boolean;
+  /** The length from which a list of instances arrives as a `Table`. */
+  tableFrom?(options: Readonly<EncodeOptions>): number;
+}
+
+/** A file format. Whatever a hook throws reaches the caller as a `HashpinError` that names the file. */
+export interface Backend extends BackendTraits {
+  /** Text, bytes, or chunks of bytes, which spare a copy of large arrays. The tree is the backend's to change. */
+  encode(tree: TreeObject, context: EncodeContext): string | Uint8Array | Uint8Array[];
+  /** Returns a `Tree`. */
+  decode(bytes: Uint8Array, context: DecodeContext): unknown;
+  /** The line of each place, or of its nearest parent in the document. Called only after a validation failure. */
+  locate?(bytes: Uint8Array, places: readonly (readonly PathKey[])[], context: DecodeContext): (number | undefined)[];
+  /** Reads a file in place of `decode`, so that arrays can stay on disk. Returns a `Tree`. */
+  readFile?(path: string, context: DecodeContext): Promise<unknown>;
+  /**
+   * Fills the empty temporary file at `path` in place of `encode`. hashpin then syncs it, renames it over the target
+   * and calls the function returned, if any.
+   */
+  writeFile?(tree: TreeObject, path: string, context: EncodeContext): Promise<(() => void) | undefined>;
+}
+
+/**
+ * Checks a backend and gives its extensions a leading dot and lower case.
+ *
+ * @example
+ * const lines = defineBackend({
+ *   name: "one-line",
+ *   extensions: [".line"],
+ *   encode: (tree) => JSON.stringify(tree),
+ *   decode: (bytes) => JSON.parse(new TextDecoder().decode(bytes)),
+ * });
+ */
+export function defineBackend(backend: Backend): Backend {
+  const { name, extensions, encode, decode } = backend ?? {};
+  const named = typeof name === "string" && name !== "";
+  const listed = Array.isArray(extensions) && extensions.every((text) => typeof text === "string" && /[^.]/.test(text));
+  if (!named || !listed || typeof encode !== "function" || typeof decode !== "function") {
+    throw new DefinitionError(
+      "expected a backend with a name, a list of extensions, and the functions encode and decode",
+    );
+  }
+  return { ...backend, extensions: extensions.map((text) => text.toLowerCase().replace(/^\.?/, ".")) };
+}

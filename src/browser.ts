@@ -1,0 +1,7 @@
+// `hashpin` under the `browser` condition: no files, and JSON as the only backend that is known by name.
+import { json } from "../backends/json/index.js";
+import { registerBackend } from "./backend/registry.js";
+
+registerBackend(json);
+
+export * from "./core.js";

@@ -1,0 +1,131 @@
+import type { BackendTraits } from "../backend/contract.js";
+import {
+  DefinitionError,
+  type Issue,
+  inFile,
+  invalid,
+  isStackOverflow,
+  LimitError,
+  type PathKey,
+  ValidationError,
+} from "../errors.js";
+import type { EncodeOptions, ReadOptions } from "../options.js";
+import {
+  classOfValue,
+  DEFINITION,
+  definitionOfValue,
+  findByName,
+  type VersionedConstructor,
+} from "../schema/definition.js";
+import { type Dict, isPlainObject } from "../schema/objects.js";
+import { show } from "../schema/show.js";
+import { classType } from "../schema/type-node.js";
+import { FORMAT, hasEnvelope, openInstance } from "../tree/envelope.js";
+import { ENVELOPE } from "../tree/keys.js";
+import type { TreeObject } from "../tree/nodes.js";
+import { wrongClass } from "./read-instance.js";
+import { readValue } from "./read-value.js";
+import { type Origin, Reader } from "./reader.js";
+import { writeInstance } from "./write-instance.js";
+import { Sharing, toNatives, Writer } from "./writer.js";
+
+/** An error as callers get it: with its file, and never a bare stack overflow. */
+export function finalError(error: unknown, file: string | undefined): unknown {
+  if (!isStackOverflow(error)) return inFile(error, file);
+  return new LimitError(
+    "the data is nested too deeply for the stack. Flatten it, or run Node with a larger --stack-size.",
+    { file, cause: error },
+  );
+}
+
+/** An instance as the tree that a backend with these traits is given. */
+export function writeDocument(
+  value: unknown,
+  traits: Pick<BackendTraits, "native" | "tableFrom">,
+  options: EncodeOptions,
+  file?: string,
+): TreeObject {
+  const write = (sharing: Sharing | undefined, tableFrom: number): TreeObject => {
+    const writer = new Writer(toNatives(traits.native), options);
+    writer.sharing = sharing;
+    writer.tableFrom = tableFrom;
+    const tree = writeInstance(classOfValue(value as Dict), value as Dict, writer) as TreeObject;
+    writer.throwIssues();
+    if (sharing?.repeated.size) (tree[ENVELOPE] as TreeObject).format = FORMAT;
+    return tree;
+  };
+  try {
+    if (!definitionOfValue(value)) {
+      throw invalid(
+        `expected an instance of a versioned class, found ${show(value)}. Make one with new, or with fromPlain.`,
+      );
+    }
+    const never = Number.POSITIVE_INFINITY;
+    const tableFrom = traits.tableFrom?.(options) ?? never;
+    if (!options.sharedRefs) return write(undefined, tableFrom);
+    const sharing = new Sharing();
+    const rows = write(sharing, never);
+    // A column has no room for an id, so the shared instances must be known before any is built.
+    return tableFrom === never ? rows : write(new Sharing(sharing.repeated), tableFrom);
+  } catch (error) {
+    throw finalError(error, file);
+  }
+}
+
+export interface Loaded {
+  readonly value: object;
+  /** Whether any step ran, at any depth. */
+  readonly migrated: boolean;
+  /** Whether the document had shared references, which a later save should keep. */
+  readonly shared: boolean;
+}
+
+export interface DocumentOrigin extends Origin {
+  locate?: ((places: readonly (readonly PathKey[])[]) => (number | undefined)[]) | undefined;
+}
+
+/** More issues than this rarely help, and each costs a search. */
+const ISSUES_LOCATED = 100;
+
+function withLines({ issues, storedPlaces }: Reader, { locate }: DocumentOrigin): Issue[] {
+  const lines = locate?.(issues.slice(0, ISSUES_LOCATED).map((issue) => storedPlaces?.get(issue) ?? issue.keys)) ?? [];
+  return issues.map((issue, index) => (lines[index] ? { ...issue, line: lines[index] } : issue));
+}
+
+function pickClass(Classes: readonly VersionedConstructor[], tree: unknown): VersionedConstructor {
+  if (Classes.length === 0) throw new DefinitionError("expected at least one class");
+  if (Classes.length === 1) return Classes[0];
+  const name = isPlainObject(tree) && hasEnvelope(tree) ? openInstance(tree, []).envelope.name : undefined;
+  if (name === undefined)
+    throw invalid(`found no ${ENVELOPE} envelope that names the class. Use load with the one class that is meant.`);
+  const matches = new Set(Classes.flatMap((Class) => findByName(Class, name) ?? []));
+  if (matches.size > 1)
+    throw new DefinitionError(`several of the classes have the stored name ${show(name)}. Pass one of them.`);
+  if (matches.size === 0) throw invalid(wrongClass(Classes, name));
+  return [...matches][0];
+}
+
+/** A tree as an instance of whichever of the classes it names. */
+export function readDocument(
+  Classes: readonly VersionedConstructor[],
+  tree: unknown,
+  options: ReadOptions,
+  origin: DocumentOrigin = {},
+): Loaded {
+  try {
+    const Class = pickClass(Classes, tree);
+    const reader = new Reader(tree, options, origin);
+    let value: unknown;
+    try {
+      value = readValue(classType(Class), tree, Class[DEFINITION], reader);
+    } catch (error) {
+      if (!(error instanceof ValidationError)) throw error;
+      for (const issue of error.issues) reader.issues.push(issue);
+    }
+    if (reader.issues.length > 0) throw new ValidationError(withLines(reader, origin), { cause: reader.cause });
+    reader.deliverWarnings();
+    return { value: value as object, migrated: reader.migrated, shared: Boolean(reader.references?.shared.size) };
+  } catch (error) {
+    throw finalError(error, origin.file);
+  }
+}

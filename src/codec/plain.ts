@@ -1,0 +1,40 @@
+import { HashpinError, type Issue, ValidationError } from "../errors.js";
+import type { ReadOptions, WriteOptions } from "../options.js";
+import { requireClass } from "../schema/definition.js";
+import type { Untyped } from "../schema/steps.js";
+import type { ClassOf } from "../schema/type.js";
+import { readDocument, writeDocument } from "./document.js";
+
+const PLAIN = { native: ["loneSurrogate"] } as const;
+
+/** An instance as an object that survives `JSON.stringify`, with its envelope. */
+export function toPlain(value: object, options: WriteOptions = {}): Record<string, Untyped> {
+  return writeDocument(value, PLAIN, options);
+}
+
+/** Migrates and validates plain data, which it does not change. */
+export function fromPlain<Instance>(Class: ClassOf<Instance>, data: unknown, options: ReadOptions = {}): Instance {
+  return readDocument([requireClass(Class)], data, options).value as Instance;
+}
+
+/** The issues of an error that says something about the data. Any other is thrown on. */
+export function issuesOf(error: unknown): readonly Issue[] {
+  if (error instanceof ValidationError) return error.issues;
+  if (!(error instanceof HashpinError) || error.code === "DEFINITION") throw error;
+  const { path = "", message } = error;
+  return [{ path, keys: [], message: path ? message.slice(path.length + 2) : message }];
+}
+
+/** Tells whether `fromPlain` would succeed. Warnings go only to `onWarning`. */
+export function validate(
+  Class: ClassOf<object>,
+  data: unknown,
+  options: ReadOptions = {},
+): { ok: boolean; issues: readonly Issue[] } {
+  try {
+    fromPlain(Class, data, { ...options, onWarning: options.onWarning ?? (() => {}) });
+    return { ok: true, issues: [] };
+  } catch (error) {
+    return { ok: false, issues: issuesOf(error) };
+  }
+}

@@ -1,0 +1,83 @@
+import { invalid } from "../errors.js";
+import type { VersionedConstructor } from "../schema/definition.js";
+import { type Dict, isPlainObject } from "../schema/objects.js";
+import { show } from "../schema/show.js";
+import { asCount } from "../tree/envelope.js";
+import { ENVELOPE, REFERENCE } from "../tree/keys.js";
+import { firstReading } from "../tree/nodes.js";
+import { Table } from "../tree/table.js";
+import type { Reader } from "./reader.js";
+
+export interface Shared {
+  readonly Class: VersionedConstructor;
+  readonly stored: Dict;
+  /** Made early when a cycle needs it, and then filled by the constructor. */
+  instance: object | undefined;
+  state: "reading" | "done" | "failed";
+}
+
+/** The shared instances of one load, by id. */
+export class References {
+  readonly shared = new Map<number, Shared>();
+  private readonly unfinished = new WeakSet<object>();
+  private stored: Map<number, Dict> | undefined;
+  /** Migrated data that `stored` does not reflect yet. */
+  private readonly pending: unknown[] = [];
+
+  constructor(private readonly reader: Reader) {}
+
+  /** Steps may have edited the instances inside `data`, and a reference may be read before them. */
+  noteMigrated(data: Dict): void {
+    this.pending.push(data);
+  }
+
+  /** The stored instance that a reference means. It may come later in the file, or under a field that was dropped. */
+  storedTarget(reference: Dict): Dict {
+    if (!this.stored) this.pending.unshift(this.reader.root);
+    this.stored ??= new Map();
+    for (const node of this.pending.splice(0)) this.index(node, this.stored);
+    const target = this.stored.get(asCount(reference[REFERENCE]) as number);
+    if (target) return target;
+    throw invalid(
+      `found a reference to ${show(firstReading(reference[REFERENCE]))}, but no instance has that id`,
+      this.reader.keys,
+    );
+  }
+
+  /** The instance for an id that is being read or has been. Inside a cycle its fields are not set yet. */
+  instanceOf(entry: Shared): object | undefined {
+    if (entry.state === "reading" && !entry.instance) {
+      entry.instance = Object.create(entry.Class.prototype) as object;
+      this.unfinished.add(entry.instance);
+    }
+    return entry.instance;
+  }
+
+  finish(entry: Shared, instance: object | undefined): void {
+    if (entry.instance) this.unfinished.delete(entry.instance);
+    entry.instance = instance;
+    entry.state = instance ? "done" : "failed";
+  }
+
+  isUnfinished(value: unknown): boolean {
+    return this.unfinished.has(value as object);
+  }
+
+  private index(root: unknown, stored: Map<number, Dict>): void {
+    // A set, so that YAML aliases and cyclic input are visited once.
+    const queue = new Set([root]);
+    for (const given of queue) {
+      const reading = firstReading(given);
+      const node = reading instanceof Table ? reading.rows() : reading;
+      if (!Array.isArray(node) && !isPlainObject(node)) continue;
+      const id = asCount(((node as Dict)[ENVELOPE] as Dict | undefined)?.id);
+      if (id !== undefined) stored.set(id, node as Dict);
+      for (const part of Object.values(node)) if (typeof part === "object") queue.add(part);
+    }
+  }
+}
+
+export function referencesOf(reader: Reader): References {
+  reader.references ??= new References(reader);
+  return reader.references;
+}

@@ -1,0 +1,54 @@
+import { ValidationError } from "../errors.js";
+import type { StepHost } from "../migrate/host.js";
+import { acceptFields, refuseStrangers } from "../schema/accept.js";
+import type { Definition } from "../schema/definition.js";
+import type { Dict } from "../schema/objects.js";
+import type { Field } from "../schema/type-node.js";
+import { Walk } from "../schema/walk.js";
+import { readFields, strangersIn } from "./read-fields.js";
+import type { Reader } from "./reader.js";
+import { open, restore, view } from "./view.js";
+import { fieldsToView } from "./write-instance.js";
+
+/** Lends a reader to migration steps. */
+export class ReaderHost implements StepHost {
+  constructor(private readonly reader: Reader) {}
+
+  get path(): string {
+    return this.reader.path;
+  }
+
+  get file(): string | undefined {
+    return this.reader.origin.file;
+  }
+
+  get mayRewrite(): boolean {
+    return this.reader.origin.mayRewrite === true;
+  }
+
+  view(node: unknown): unknown {
+    return view(node, this.reader);
+  }
+
+  restore(stored: unknown, edited: unknown): unknown {
+    return this.reader.sawAmbiguous ? restore(stored, edited, this.reader) : edited;
+  }
+
+  open(node: unknown): Dict | unknown[] | undefined {
+    return open(node, this.reader);
+  }
+
+  decodeFields(fields: readonly Field[], data: Dict, owner: Definition): { values: Dict; rest: Dict } {
+    const { value, issues } = this.reader.attempt(() => readFields(fields, data, owner, this.reader));
+    if (issues.length > 0) throw new ValidationError(issues);
+    return { values: value, rest: Object.fromEntries(strangersIn(fields, data).map((key) => [key, data[key]])) };
+  }
+
+  encodeFields(fields: readonly Field[], values: Dict, owner: Definition): Dict {
+    const walk = new Walk();
+    refuseStrangers(fields, values, walk);
+    const accepted = acceptFields(fields, values, walk);
+    walk.throwIssues();
+    return fieldsToView(fields, accepted, owner, this.reader.limits);
+  }
+}

@@ -1,0 +1,144 @@
+import { missing, refuseStrangers } from "../schema/accept.js";
+import { isAtDefault, isEmptyCollection } from "../schema/defaults.js";
+import {
+  classOfValue,
+  DEFINITION,
+  type Definition,
+  definitionOfValue,
+  findByName,
+  type VersionedConstructor,
+} from "../schema/definition.js";
+import { type Dict, getOwn, isPlainObject, mapValues, setOwn } from "../schema/objects.js";
+import { state } from "../schema/state.js";
+import { type Field, hasMember, partsOf, type TypeNode } from "../schema/type-node.js";
+import { ENVELOPE, REFERENCE } from "../tree/keys.js";
+import type { Limits } from "../tree/limits.js";
+import { Commented, type Tree, type TreeObject } from "../tree/nodes.js";
+import { writeUntyped, writeValue } from "./write-value.js";
+import { VIEW_NATIVES, Writer } from "./writer.js";
+
+export function envelopeOf({ name, version, hash }: Definition): TreeObject {
+  return { object: name, version, hash };
+}
+
+/** Whether a field at its default can be left out. With `sharedRefs`, an equal instance is not the same one. */
+function isOmittable(type: TypeNode, value: unknown, writer: Writer): boolean {
+  const hasIdentity = writer.sharing && typeof value === "object" && value !== null && holdsInstances(type);
+  return (!hasIdentity || isEmptyCollection(value)) && isAtDefault(type, value);
+}
+
+function holdsInstances(type: TypeNode): boolean {
+  return type.spec.kind === "class" || partsOf(type).some(holdsInstances);
+}
+
+/** Whether a field is stored as no key at all. */
+export function isLeftOut(type: TypeNode, value: unknown, owner: Definition, writer: Writer): boolean {
+  // With a default, a missing key would not load as undefined.
+  if (value === undefined && !type.modifiers.default) return hasMember(type, "undefined");
+  return (
+    owner.skipDefaults && !(writer.native.comment && writer.options.commentDefaults) && isOmittable(type, value, writer)
+  );
+}
+
+function writeFields(
+  fields: readonly Field[],
+  source: Dict,
+  target: TreeObject,
+  owner: Definition,
+  writer: Writer,
+): void {
+  const commenting = writer.native.comment && writer.options.commentDefaults;
+  for (let index = 0; index < fields.length; index++) {
+    const { name, type } = fields[index];
+    const value = getOwn(source, name);
+    if (isLeftOut(type, value, owner, writer)) continue;
+    writer.keys.push(name);
+    if (value === undefined && !hasMember(type, "undefined")) writer.fail(missing(type));
+    else {
+      const written = writeValue(type, value, owner, writer);
+      setOwn(
+        target,
+        name,
+        commenting ? new Commented(written, type.modifiers.description, isOmittable(type, value, writer)) : written,
+      );
+    }
+    writer.keys.pop();
+  }
+  const kept = state.preserved?.get(source);
+  if (kept) writePreserved(kept, target, writer);
+}
+
+/** Ids are given anew on each save, so those that came with a preserved field would point at other instances. */
+function withoutIds(node: unknown, writer: Writer): unknown {
+  if (Array.isArray(node)) return node.map((part) => withoutIds(part, writer));
+  if (!isPlainObject(node)) return node;
+  if (node[REFERENCE] !== undefined) {
+    writer.fail(
+      'this unknown field refers to a shared instance, so it cannot be written back. Declare it, drop it in a step, or set unknown: "ignore".',
+    );
+  }
+  const copy = mapValues(node, (part) => withoutIds(part, writer));
+  if (isPlainObject(copy[ENVELOPE])) delete copy[ENVELOPE].id;
+  return copy;
+}
+
+function writePreserved(kept: Dict, target: TreeObject, writer: Writer): void {
+  for (const [name, value] of Object.entries(kept)) {
+    writer.keys.push(name);
+    if (!Object.hasOwn(target, name))
+      setOwn(target, writer.text(name), writeUntyped(withoutIds(value, writer), writer));
+    writer.keys.pop();
+  }
+}
+
+export function writeObject(fields: readonly Field[], value: Dict, owner: Definition, writer: Writer): Tree {
+  const written: TreeObject = {};
+  refuseStrangers(fields, value, writer);
+  writeFields(fields, value, written, owner, writer);
+  return written;
+}
+
+/** Whether a field of the declared class would load an instance as its own class. */
+export function isRestorable(Declared: VersionedConstructor, definition: Definition): boolean {
+  return findByName(Declared, definition.name)?.[DEFINITION] === definition;
+}
+
+/** Writes an instance of the declared class or of one that descends from it. */
+export function writeInstance(Declared: VersionedConstructor, value: Dict, writer: Writer): Tree {
+  if (writer.keepsInstances) return value as TreeObject;
+  const definition = definitionOfValue(value) as Definition;
+  if (!isRestorable(Declared, definition)) {
+    const base = Declared[DEFINITION].name;
+    return writer.refuse(
+      `${definition.name} is not registered, so it could not be loaded here. Call ${base}.register(${definition.name}) first.`,
+    );
+  }
+  const envelope = envelopeOf(definition);
+  const id = writer.sharing?.meet(value, envelope);
+  if (id !== undefined) return { [REFERENCE]: id };
+  writer.enter(value, "Save with sharedRefs: true to keep cycles.");
+  const unspelled = writer.unspelled;
+  const written: TreeObject = { [ENVELOPE]: envelope };
+  writeFields(definition.fields, value, written, definition, writer);
+  writer.spellNumbers(written, unspelled);
+  writer.leave();
+  return written;
+}
+
+/** An instance that a step made, as later steps see it. */
+export function instanceToView(value: Dict, limits: Limits): Dict {
+  const writer = new Writer(VIEW_NATIVES, { limits });
+  const written = writeInstance(classOfValue(value), value, writer);
+  writer.throwIssues();
+  return written as Dict;
+}
+
+/** The result of a typed step as stored data. Its instances are current and valid, so they stay as they are. */
+export function fieldsToView(fields: readonly Field[], values: Dict, owner: Definition, limits: Limits): Dict {
+  const writer = new Writer(VIEW_NATIVES, { limits });
+  const written: TreeObject = {};
+  writer.keepsInstances = true;
+  writeFields(fields, values, written, { ...owner, skipDefaults: false }, writer);
+  writer.throwIssues();
+  return written;
+}

@@ -1,0 +1,152 @@
+import { CycleError, formatPath } from "../errors.js";
+import type { EncodeOptions } from "../options.js";
+import { Walk } from "../schema/walk.js";
+import { spellNumbers } from "../tree/hints.js";
+import { ENVELOPE } from "../tree/keys.js";
+import { type Limits, resolveLimits, tooDeep } from "../tree/limits.js";
+import { Float, type NativeKind, narrowInteger, type Tree, type TreeObject } from "../tree/nodes.js";
+
+export type Natives = Readonly<Partial<Record<NativeKind, boolean>>>;
+
+export function toNatives(kinds: readonly NativeKind[] = []): Natives {
+  const has = (kind: NativeKind): boolean => kinds.includes(kind);
+  // Spelled out, so that every writer's object has one shape.
+  return {
+    bytes: has("bytes"),
+    datetime: has("datetime"),
+    ndarray: has("ndarray"),
+    nonFinite: has("nonFinite"),
+    negativeZero: has("negativeZero"),
+    int64: has("int64"),
+    bigint: has("bigint"),
+    float: has("float"),
+    vector: has("vector"),
+    comment: has("comment"),
+    loneSurrogate: has("loneSurrogate"),
+  } satisfies Required<Natives>;
+}
+
+/** The form that steps see. */
+export const VIEW_NATIVES: Natives = toNatives(["ndarray", "nonFinite", "negativeZero", "bigint", "loneSurrogate"]);
+
+/** The instances met so far, with `sharedRefs`. */
+export class Sharing {
+  /** The envelope that each instance was written with, which gets an id when the instance is met again. */
+  readonly envelopes = new Map<object, TreeObject>();
+  readonly repeated = new Set<object>();
+  private lastId = 0;
+
+  /** `known` is the `repeated` of an earlier pass over the same value. */
+  constructor(readonly known?: ReadonlySet<object>) {}
+
+  /** The id to refer to, if the instance has been written before. */
+  meet(instance: object, envelope: TreeObject): number | undefined {
+    const first = this.envelopes.get(instance);
+    if (!first) {
+      this.envelopes.set(instance, envelope);
+      return undefined;
+    }
+    this.repeated.add(instance);
+    first.id ??= ++this.lastId;
+    return first.id as number;
+  }
+
+  /** Forgets the instances of a part that is going to be written again. */
+  forgetAfter(count: number): void {
+    if (this.envelopes.size > count)
+      for (const instance of [...this.envelopes.keys()].slice(count)) this.envelopes.delete(instance);
+  }
+}
+
+/** The state of one save. */
+export class Writer extends Walk {
+  readonly limits: Limits;
+  /** Numbers written since the current instance began that its backend cannot hold. The instance spells them. */
+  unspelled = 0;
+  sharing: Sharing | undefined;
+  /** The length from which lists of instances are written by column. */
+  tableFrom = Number.POSITIVE_INFINITY;
+  /** Leaves instances as they are, for data that is read again at once. */
+  keepsInstances = false;
+  private ancestors: object[] = [];
+  private ancestorDepths: number[] = [];
+
+  constructor(
+    readonly native: Natives,
+    readonly options: EncodeOptions,
+  ) {
+    super();
+    this.limits = resolveLimits(options.limits);
+  }
+
+  /** A writer at the same place whose work can be thrown away. */
+  fork(): Writer {
+    const fork = new Writer(this.native, this.options);
+    fork.keys.push(...this.keys);
+    fork.ancestors = [...this.ancestors];
+    fork.ancestorDepths = [...this.ancestorDepths];
+    fork.sharing = this.sharing;
+    return fork;
+  }
+
+  /** Finishes an instance, which began when `unspelled` was `since`. */
+  spellNumbers(instance: TreeObject, since: number): void {
+    if (this.unspelled === since) return;
+    this.unspelled = since;
+    const places = spellNumbers(instance, this.needsText);
+    if (places.length > 0) (instance[ENVELOPE] as TreeObject).numbers = places;
+  }
+
+  /** Records an issue, and gives a stand-in for the value. */
+  refuse(message: string): null {
+    this.fail(message);
+    return null;
+  }
+
+  /** Steps into something that could contain itself. */
+  enter(value: object, remedy: string): void {
+    const index = this.ancestors.indexOf(value);
+    if (index >= 0) {
+      const target = formatPath(this.keys.slice(0, this.ancestorDepths[index])) || "the root";
+      throw new CycleError(`this refers back to ${target}, which contains it. ${remedy}`, { path: this.path });
+    }
+    if (this.keys.length >= this.limits.depth) throw tooDeep(this.limits, this.keys);
+    this.ancestors.push(value);
+    this.ancestorDepths.push(this.keys.length);
+  }
+
+  leave(): void {
+    this.ancestors.pop();
+    this.ancestorDepths.pop();
+  }
+
+  readonly needsText = (value: number | bigint): boolean => {
+    const { native } = this;
+    if (typeof value === "bigint") return !native.bigint && !(native.int64 && BigInt.asIntN(64, value) === value);
+    return Number.isFinite(value) ? !native.negativeZero && Object.is(value, -0) : !native.nonFinite;
+  };
+
+  /** A float as it is, for a place that cannot hold a `Float`. */
+  bareFloat(value: number): number {
+    if ((value === 0 || !Number.isFinite(value)) && this.needsText(value)) this.unspelled++;
+    return value;
+  }
+
+  float(value: number): Tree {
+    const wrap = this.native.float && Number.isSafeInteger(value) && !this.needsText(value);
+    return wrap ? new Float(value) : this.bareFloat(value);
+  }
+
+  bigint(value: bigint): Tree {
+    const narrow = narrowInteger(value);
+    if (typeof narrow === "bigint" && this.needsText(narrow)) this.unspelled++;
+    return narrow;
+  }
+
+  text(value: string): string {
+    if (!this.native.loneSurrogate && !value.isWellFormed()) {
+      this.fail("this text has a lone surrogate, which UTF-8 cannot hold. Use toWellFormed(), or save as JSON.");
+    }
+    return value;
+  }
+}

@@ -1,0 +1,47 @@
+import type { FileHandle } from "node:fs/promises";
+import { backendFor } from "../backend/registry.js";
+import { backendError, encodeContext, encodeTree } from "../codec/bytes.js";
+import { writeDocument } from "../codec/document.js";
+import type { SaveOptions } from "../options.js";
+import { inTurn, realTarget, replaceFile, writeChunks } from "./atomic.js";
+import { type FilePath, fileError, toFile } from "./paths.js";
+
+/**
+ * Saves an instance atomically and durably: the path holds the old file or the new one, whole.
+ *
+ * The file holds the fields as they were at the call. The contents of arrays are not copied, so leave them alone
+ * until the promise settles.
+ */
+export async function save(value: object, path: FilePath, options: SaveOptions = {}): Promise<void> {
+  await saveChecked(value, toFile(path), options);
+}
+
+/** `verify` may read the temporary file, and throw to keep the old one. */
+export async function saveChecked(
+  value: object,
+  file: string,
+  options: SaveOptions,
+  verify?: (temporary: string) => Promise<void>,
+): Promise<void> {
+  const entry = backendFor(file, options.backend);
+  const tree = writeDocument(value, entry.traits, options, file);
+  const context = encodeContext(value, options, file);
+  try {
+    const target = realTarget(file);
+    await inTurn(target, async () => {
+      const backend = await entry.load();
+      const chunks = backend.writeFile ? [] : encodeTree(tree, backend, context);
+      const fill = async (handle: FileHandle, temporary: string): Promise<(() => void) | undefined> => {
+        await writeChunks(handle, chunks);
+        const committed = await backend.writeFile?.(tree, temporary, context).catch((error) => {
+          throw backendError(error, backend, "write", file);
+        });
+        await verify?.(temporary);
+        return committed;
+      };
+      (await replaceFile(target, fill))?.();
+    });
+  } catch (error) {
+    throw fileError(error, "write", file);
+  }
+}

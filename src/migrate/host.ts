@@ -1,0 +1,21 @@
+import type { Definition } from "../schema/definition.js";
+import type { Dict } from "../schema/objects.js";
+import type { Field } from "../schema/type-node.js";
+
+/** What steps need from the codec. Data stays as stored until a user's function has to see it. */
+export interface StepHost {
+  readonly path: string;
+  readonly file: string | undefined;
+  /** Whether `requiresUpgrade()` steps may run. */
+  readonly mayRewrite: boolean;
+  /** A deep copy in the form that is the same for every backend. */
+  view(node: unknown): unknown;
+  /** Where `edited` left a part of `view(stored)` alone, gives it back the readings that the view dropped. */
+  restore(stored: unknown, edited: unknown): unknown;
+  /** A shallow copy of a stored object or list, or undefined for anything else. */
+  open(node: unknown): Dict | unknown[] | undefined;
+  /** Validates and decodes the fields. `rest` is what they do not cover. */
+  decodeFields(fields: readonly Field[], data: Dict, owner: Definition): { values: Dict; rest: Dict };
+  /** Validates values, fills their defaults, and gives them as stored. */
+  encodeFields(fields: readonly Field[], values: Dict, owner: Definition): Dict;
+}

@@ -1,0 +1,61 @@
+import type { Backend } from "./backend/contract.js";
+import type { Limits } from "./tree/limits.js";
+
+/** Something that did not stop a load but that its caller should know. */
+export interface Warning {
+  readonly code: "UNKNOWN_FIELD" | "FALLBACK_USED" | "NO_ENVELOPE" | "NOT_REWRITTEN";
+  /** The whole text, file and path included. */
+  readonly message: string;
+  readonly path: string;
+  readonly file?: string;
+}
+
+/** Options of `fromPlain`, `validate` and `decode`. */
+export interface ReadOptions {
+  /** The version of a document that has no envelope. */
+  assumeVersion?: number;
+  /** Receives warnings, which otherwise go to `console.warn`. */
+  onWarning?: (warning: Warning) => void;
+  limits?: Partial<Limits>;
+  /** Arrays to read now rather than on first use: dotted field paths, or `"*"` for all. */
+  preload?: "*" | readonly string[];
+  /** Leaves out array data, except what `preload` names. Touching such an array throws `ArrayNotLoadedError`. */
+  metadataOnly?: boolean;
+  /** Text formats: the encoding of a file that is not Unicode, such as `"windows-1252"`. */
+  encoding?: string;
+  /** HDF5: follows links into other files. */
+  externalLinks?: boolean;
+}
+
+export interface LoadOptions extends ReadOptions {
+  /** A backend or its name, in place of the one that the extension picks. */
+  backend?: Backend | string;
+  /** Saves the file again if it was migrated, and allows `requiresUpgrade()` steps. */
+  upgradeInPlace?: boolean;
+}
+
+/** Options of `toPlain`. */
+export interface WriteOptions {
+  /** Keeps the identity of instances that are referenced twice, and allows cycles. */
+  sharedRefs?: boolean;
+  limits?: Partial<Limits>;
+}
+
+export type CompressionName = "none" | "gzip" | "zstd" | "lzf" | "blosc";
+
+/** Options of `encode`. A backend ignores those of other formats. */
+export interface EncodeOptions extends WriteOptions {
+  /** JSON: spaces a level. Default 2; 0 writes one line. */
+  indent?: number;
+  /** YAML and TOML: writes descriptions, and fields that are at their default, as comments. */
+  commentDefaults?: boolean;
+  /** HDF5: the filter for arrays. Default `"none"`. */
+  compression?: CompressionName | { name: CompressionName; level?: number };
+  /** Stores lists of instances by column. HDF5: off by default. MessagePack: on by default, for long lists. */
+  tables?: boolean;
+}
+
+export interface SaveOptions extends EncodeOptions {
+  /** A backend or its name, in place of the one that the extension picks. */
+  backend?: Backend | string;
+}

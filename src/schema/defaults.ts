@@ -1,0 +1,83 @@
+import { memberFor } from "./accept.js";
+import { classOfValue, DEFINITION } from "./definition.js";
+import type { TypedArray } from "./dtype.js";
+import { equalValues } from "./equal.js";
+import type { NDArray } from "./ndarray.js";
+import { type Dict, isPlainObject, mapValues } from "./objects.js";
+import type { Field, TypeNode } from "./type-node.js";
+
+function copyFields(fields: readonly Field[], value: Dict): Dict {
+  const present = fields.filter(({ name }) => Object.hasOwn(value, name));
+  return Object.fromEntries(present.map(({ name, type }) => [name, copyValue(type, value[name])]));
+}
+
+/** A copy of a valid value that shares nothing with it. */
+export function copyValue(type: TypeNode, value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  const { spec } = type;
+  switch (spec.kind) {
+    case "list":
+    case "tupleOf":
+      return (value as unknown[]).map((item) => copyValue(spec.item, item));
+    case "tuple":
+      return (value as unknown[]).map((item, index) => copyValue(spec.items[index], item));
+    case "set":
+    case "frozenset":
+      return new Set([...(value as Set<unknown>)].map((item) => copyValue(spec.item, item)));
+    case "map":
+      return new Map(
+        [...(value as Map<unknown, unknown>)].map(([key, item]) => [
+          copyValue(spec.key, key),
+          copyValue(spec.value, item),
+        ]),
+      );
+    case "record":
+      return mapValues(value as Dict, (item) => copyValue(spec.value, item));
+    case "object":
+      return copyFields(spec.fields, value as Dict);
+    case "union":
+      return copyValue(memberFor(spec, value) as TypeNode, value);
+    case "ndarray":
+      return (value as NDArray).slice();
+    case "bytes":
+    case "typedArray":
+      // Not the value's own method, which for a Buffer shares memory.
+      return Uint8Array.prototype.slice.call(value as TypedArray);
+    case "custom":
+      return spec.codec.decode(copyValue(spec.wire, spec.codec.encode(value)));
+    case "class": {
+      const Class = classOfValue(value);
+      return new Class(copyFields(Class[DEFINITION].fields, value as Dict));
+    }
+    case "datetime":
+      return new Date(value as Date);
+    case "regexp":
+      return new RegExp(value as RegExp);
+    default:
+      return Array.isArray(value)
+        ? value.map((item) => copyValue(type, item))
+        : mapValues(value as Dict, (item) => copyValue(type, item));
+  }
+}
+
+/** A fresh default. It has yet to be validated. */
+export function defaultOf(type: TypeNode): unknown {
+  const value = type.modifiers.default?.value;
+  return typeof value === "function" ? value() : copyValue(type, value);
+}
+
+export function isEmptyCollection(value: unknown): boolean {
+  if (value instanceof Set || value instanceof Map) return value.size === 0;
+  return (Array.isArray(value) || isPlainObject(value)) && Object.keys(value).length === 0;
+}
+
+/**
+ * Whether leaving a field out would load as this value. A factory may give something else next time (the date, a new
+ * id), so it is trusted only with an empty collection.
+ */
+export function isAtDefault(type: TypeNode, value: unknown): boolean {
+  const given = type.modifiers.default;
+  if (!given) return false;
+  if (typeof given.value !== "function") return equalValues(type, value, given.value);
+  return isEmptyCollection(value) && equalValues(type, value, given.value());
+}

@@ -1,0 +1,120 @@
+import { DefinitionError } from "../errors.js";
+import type { Dict } from "./objects.js";
+import { show } from "./show.js";
+import type { Step } from "./steps.js";
+import type { Field } from "./type-node.js";
+
+/** On a class and on its prototype. Shared, so that classes are recognised when the package is loaded twice. */
+export const DEFINITION: unique symbol = Symbol.for("hashpin.definition");
+
+export type UnknownPolicy = "preserve" | "ignore" | "error";
+export type Unversioned = number | ((raw: unknown) => { version: number; data?: unknown });
+
+export interface Downgrade {
+  readonly from: number;
+  readonly to: number;
+  readonly step: Step;
+}
+
+/** The checked options of a class. */
+export interface Definition {
+  readonly name: string;
+  readonly version: number;
+  /** The computed pin. */
+  readonly hash: string;
+  /** The pin in the source, if there is one. */
+  readonly pinned: string | undefined;
+  /** Inherited ones first. */
+  readonly fields: readonly Field[];
+  readonly oldNames: readonly string[];
+  readonly unknown: UnknownPolicy;
+  readonly skipDefaults: boolean;
+  readonly oldestVersion: number;
+  readonly unversioned: Unversioned | undefined;
+  /** By the version that each upgrades from. */
+  readonly steps: ReadonlyMap<number, Step>;
+  readonly downgrades: readonly Downgrade[];
+  readonly parent: Definition | undefined;
+  readonly subclasses: VersionedConstructor[];
+  /** Set by a reader just before it calls the constructor with fields that it has validated. */
+  validated: object | undefined;
+  /** Set with it when a cycle already refers to the instance: the object that the constructor must fill. */
+  shell: object | undefined;
+}
+
+export interface VersionedConstructor {
+  new (fields: Dict): Dict;
+  readonly [DEFINITION]: Definition;
+}
+
+export function definitionOfClass(Class: unknown): Definition | undefined {
+  return typeof Class === "function" ? (Class as VersionedConstructor)[DEFINITION] : undefined;
+}
+
+export function definitionOfValue(value: unknown): Definition | undefined {
+  return typeof value === "object" && value !== null ? (value as { [DEFINITION]?: Definition })[DEFINITION] : undefined;
+}
+
+export function requireClass(Class: unknown): VersionedConstructor {
+  if (definitionOfClass(Class)) return Class as VersionedConstructor;
+  throw new DefinitionError(`expected a class that extends Versioned({ … }), found ${show(Class)}`);
+}
+
+/** The class of an instance. A field named `constructor` would hide the usual way to it. */
+export function classOfValue(value: object): VersionedConstructor {
+  return Object.getPrototypeOf(value).constructor;
+}
+
+export function descendsFrom(definition: Definition | undefined, ancestor: Definition): boolean {
+  return definition !== undefined && (definition === ancestor || descendsFrom(definition.parent, ancestor));
+}
+
+/** A class and every subclass registered below it. */
+export function familyOf(Class: VersionedConstructor): VersionedConstructor[] {
+  return [...new Set([Class, ...Class[DEFINITION].subclasses.flatMap(familyOf)])];
+}
+
+/** The class of the family that a stored name means. */
+export function findByName(Class: VersionedConstructor, name: string): VersionedConstructor | undefined {
+  const definition = Class[DEFINITION];
+  if (definition.name === name || definition.oldNames.includes(name)) return Class;
+  for (const subclass of definition.subclasses) {
+    const found = findByName(subclass, name);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** Calls the user's constructor with fields that need no second validation. */
+export function construct(Class: VersionedConstructor, fields: Dict, shell?: object): Dict {
+  const definition = Class[DEFINITION];
+  definition.validated = fields;
+  definition.shell = shell;
+  try {
+    return new Class(fields);
+  } finally {
+    definition.validated = definition.shell = undefined;
+  }
+}
+
+export function registerSubclass(Base: VersionedConstructor, Subclass: VersionedConstructor): void {
+  const base = Base[DEFINITION];
+  const added = Subclass[DEFINITION];
+  if (!descendsFrom(added.parent, base)) {
+    throw new DefinitionError(
+      `${base.name}.register: ${added.name} is not a subclass. Declare it with ${base.name}.extend({ … }).`,
+    );
+  }
+  for (const { [DEFINITION]: member } of familyOf(Subclass)) {
+    for (const name of [member.name, ...member.oldNames]) {
+      if ((findByName(Base, name)?.[DEFINITION] ?? member) === member) continue;
+      throw new DefinitionError(
+        `${base.name}.register: the stored name ${show(name)} is taken by another class. Rename one.`,
+      );
+    }
+  }
+  // The classes in between can hold the subclass too.
+  for (let holder = added.parent; holder && holder !== base.parent; holder = holder.parent) {
+    if (!holder.subclasses.includes(Subclass)) holder.subclasses.push(Subclass);
+  }
+}

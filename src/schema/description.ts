@@ -1,0 +1,107 @@
+import type { Definition } from "./definition.js";
+import type { DType } from "./dtype.js";
+import { fingerprintOf } from "./fingerprint.js";
+import { deepFreeze } from "./objects.js";
+import type { Field, LiteralValue, ScalarKind, TypeNode } from "./type-node.js";
+
+export type FieldDescriptions = Readonly<Record<string, TypeDescription>>;
+
+type Shape =
+  | { readonly kind: ScalarKind | "json" }
+  | { readonly kind: "list" | "set" | "frozenset" | "tupleOf"; readonly item: TypeDescription }
+  | { readonly kind: "tuple"; readonly items: readonly TypeDescription[] }
+  | { readonly kind: "record" | "map"; readonly key: TypeDescription; readonly value: TypeDescription }
+  | { readonly kind: "union"; readonly members: readonly TypeDescription[] }
+  | { readonly kind: "literal"; readonly values: readonly LiteralValue[] }
+  | { readonly kind: "enum"; readonly name: string; readonly values: readonly LiteralValue[] }
+  | { readonly kind: "ndarray" | "typedArray"; readonly dtype?: DType }
+  | { readonly kind: "object"; readonly fields: FieldDescriptions }
+  | { readonly kind: "custom"; readonly name: string; readonly wire: TypeDescription }
+  | { readonly kind: "class"; readonly name: string };
+
+/** A type as JSON data. `kind` is the name of its builder; `t.optional(T)` is a union with the kind `"undefined"`. */
+export type TypeDescription = Shape & {
+  readonly hasDefault?: true;
+  readonly hasFallback?: true;
+  readonly aliases?: readonly string[];
+  readonly description?: string;
+  /** Digits, when the bound is an integer past 2^53. */
+  readonly min?: number | string;
+  readonly max?: number | string;
+  readonly patterns?: readonly { readonly source: string; readonly flags: string }[];
+  /** How many `check` rules there are. */
+  readonly checks?: number;
+};
+
+/** What a class stores, as frozen JSON data. */
+export interface Schema {
+  readonly name: string;
+  readonly version: number;
+  /** The computed pin. */
+  readonly hash: string;
+  /** A digest that also covers enum members, constraints and nested classes. Computed on first use. */
+  readonly fingerprint: string;
+  readonly fields: FieldDescriptions;
+}
+
+function shapeOf({ spec }: TypeNode): object {
+  if ("item" in spec) return { item: describeType(spec.item) };
+  if ("items" in spec) return { items: spec.items.map(describeType) };
+  if ("key" in spec) return { key: describeType(spec.key), value: describeType(spec.value) };
+  if ("members" in spec) return { members: spec.members.map(describeType) };
+  if ("fields" in spec) return { fields: describeFields(spec.fields) };
+  return {
+    name: "name" in spec ? spec.name : undefined,
+    values: "values" in spec ? [...spec.values] : undefined,
+    dtype: "dtype" in spec ? spec.dtype : undefined,
+    wire: "wire" in spec ? describeType(spec.wire) : undefined,
+  };
+}
+
+function describeBound(bound: number | bigint | undefined): number | string | undefined {
+  if (typeof bound !== "bigint") return bound;
+  return Number.isSafeInteger(Number(bound)) ? Number(bound) : String(bound);
+}
+
+export function describeType(type: TypeNode): TypeDescription {
+  const { modifiers } = type;
+  const parts = {
+    kind: type.spec.kind,
+    ...shapeOf(type),
+    hasDefault: modifiers.default && true,
+    hasFallback: modifiers.fallback && true,
+    aliases: modifiers.aliases?.length ? [...modifiers.aliases] : undefined,
+    description: modifiers.description,
+    min: describeBound(modifiers.min),
+    max: describeBound(modifiers.max),
+    patterns: modifiers.patterns?.length
+      ? modifiers.patterns.map(({ source, flags }) => ({ source, flags }))
+      : undefined,
+    checks: modifiers.checks?.length || undefined,
+  };
+  return Object.fromEntries(Object.entries(parts).filter(([, part]) => part !== undefined)) as never;
+}
+
+export function describeFields(fields: readonly Field[]): FieldDescriptions {
+  return Object.fromEntries(fields.map(({ name, type }) => [name, describeType(type)]));
+}
+
+const schemas = new WeakMap<Definition, Schema>();
+
+export function schemaOf(definition: Definition): Schema {
+  let schema = schemas.get(definition);
+  if (schema) return schema;
+  let fingerprint: string | undefined;
+  schema = Object.freeze({
+    name: definition.name,
+    version: definition.version,
+    hash: definition.hash,
+    get fingerprint(): string {
+      fingerprint ??= fingerprintOf(definition);
+      return fingerprint;
+    },
+    fields: deepFreeze(describeFields(definition.fields)),
+  });
+  schemas.set(definition, schema);
+  return schema;
+}

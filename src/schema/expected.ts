@@ -1,0 +1,53 @@
+import { canonicalName } from "./canonical.js";
+import { show } from "./show.js";
+import type { Spec, TypeNode } from "./type-node.js";
+
+const WORDS: Partial<Record<Spec["kind"], string>> = {
+  int: "an int",
+  bigint: "a bigint",
+  null: "null",
+  undefined: "nothing",
+  bytes: "bytes (a Uint8Array; base64 in text)",
+  complex: "a complex number",
+  datetime: "a datetime (a Date; ISO 8601 such as 2025-03-09T08:05:01Z in text)",
+  date: "a date that exists, as YYYY-MM-DD",
+  time: "a time of day, as HH:MM:SS",
+  duration: "a duration in seconds",
+  decimal: 'a decimal as text, such as "19.90"',
+  uuid: "a UUID",
+  regexp: "a regular expression that JavaScript and Python read alike",
+  json: "a JSON value",
+  tupleOf: "a list",
+  frozenset: "a set",
+  object: "an object",
+};
+
+/** A type in a few words, for "expected …". */
+export function expected(type: TypeNode): string {
+  const { spec } = type;
+  switch (spec.kind) {
+    case "union":
+      return [...new Set(spec.members.map(expected))].join(" or ");
+    case "literal":
+    case "enum":
+      return (spec.values.length > 1 ? "one of " : "") + spec.values.map(show).join(", ");
+    case "tuple":
+      return `a list of ${spec.items.length}`;
+    case "ndarray":
+      return spec.dtype ? `an NDArray of ${spec.dtype}` : "an NDArray";
+    case "typedArray":
+      return `a ${spec.Data.name}`;
+    case "class":
+    case "custom":
+      return `an instance of ${canonicalName(type)}`;
+    default:
+      return WORDS[spec.kind] ?? `a ${spec.kind}`;
+  }
+}
+
+export function mismatch(type: TypeNode, found: unknown): string {
+  const whole = typeof found === "bigint" || Number.isInteger(found);
+  const tooLarge = type.spec.kind === "int" && whole && !Number.isSafeInteger(Number(found));
+  const remedy = tooLarge ? ", which a number cannot hold exactly. Use t.bigint() for this field." : "";
+  return `expected ${expected(type)}, found ${show(found)}${remedy}`;
+}

@@ -1,0 +1,68 @@
+import { DefinitionError, messageOf } from "../errors.js";
+import { accept } from "./accept.js";
+import { isPlainObject } from "./objects.js";
+import { show } from "./show.js";
+import { type Field, partsOf, type TypeNode, toNode } from "./type-node.js";
+import { Walk } from "./walk.js";
+
+/** Throws every problem of a definition at once. */
+export function throwProblems(owner: string, problems: readonly string[]): void {
+  if (problems.length > 0) throw new DefinitionError(`${owner}: ${problems.join("\n  ")}`);
+}
+
+function nameProblem(name: string): string | undefined {
+  if (/^__(?:ver|(?:OBJECT|VERSION|HASH|ndarray|json)__$)/.test(name)) return "is reserved for the stored format";
+  if (/[:,[\]]/.test(name)) return "holds one of : , [ ], which the pin's grammar uses";
+  // Languages order names beyond that plane differently, so their pins would differ.
+  if (/[\ud800-\udfff]/.test(name)) return "has a character outside the Basic Multilingual Plane";
+  return name === "" ? "is empty" : undefined;
+}
+
+function checkGivenValues(name: string, type: TypeNode, problems: string[]): void {
+  for (const modifier of ["default", "fallback"] as const) {
+    const given = type.modifiers[modifier];
+    if (!given || (modifier === "default" && typeof given.value === "function")) continue;
+    const walk = new Walk();
+    accept(type, given.value, walk);
+    for (const issue of walk.issues)
+      problems.push(`the ${modifier} of ${show(name)}${issue.path && ` at ${issue.path}`}: ${issue.message}`);
+  }
+  // A t.object has checked its own fields.
+  if (type.spec.kind !== "object") for (const part of partsOf(type)) checkGivenValues(name, part, problems);
+}
+
+/** Checks fields as users write them. One with an inherited field's name takes its place. */
+export function toFields(given: unknown, problems: string[], inherited: readonly Field[] = []): Field[] {
+  const fields = new Map(inherited.map((field) => [field.name, field]));
+  if (!isPlainObject(given)) problems.push(`expected fields as an object of types, found ${show(given)}`);
+  for (const [name, value] of Object.entries(isPlainObject(given) ? given : {})) {
+    try {
+      const type = toNode(value, `field ${show(name)}`);
+      checkGivenValues(name, type, problems);
+      fields.set(name, { name, type });
+    } catch (error) {
+      problems.push(messageOf(error));
+    }
+  }
+  const taken = new Set<string>();
+  for (const field of fields.values()) {
+    for (const name of [field.name, ...(field.type.modifiers.aliases ?? [])]) {
+      const problem = taken.has(name) ? "is used twice, counting aliases" : nameProblem(name);
+      if (problem) problems.push(`the field name ${show(name)} ${problem}. Choose another.`);
+      taken.add(name);
+    }
+  }
+  return [...fields.values()];
+}
+
+/** `toFields` for fields that stand alone. */
+export function requireFields(given: unknown, owner: string): Field[] {
+  const problems: string[] = [];
+  const fields = toFields(given, problems);
+  throwProblems(owner, problems);
+  return fields;
+}
+
+export function isTypeName(name: unknown): name is string {
+  return typeof name === "string" && /^[^\p{Cc}\p{Cs}:,[\]]+$/u.test(name);
+}

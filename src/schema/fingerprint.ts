@@ -1,0 +1,41 @@
+import objectHash from "object-hash";
+import type { Definition } from "./definition.js";
+import { describeFields } from "./description.js";
+import { compareText } from "./objects.js";
+import { declaredClass, partsOf, type TypeNode } from "./type-node.js";
+
+/** A class and every class that its fields declare, at any depth. Registered subclasses are not part of it. */
+export function reachableClasses(root: Definition): Definition[] {
+  const found = new Set([root]);
+  const visit = (type: TypeNode): void => {
+    if (type.spec.kind === "class") found.add(declaredClass(type.spec));
+    partsOf(type).forEach(visit);
+  };
+  for (const definition of found) for (const field of definition.fields) visit(field.type);
+  return [...found];
+}
+
+const LEFT_OUT = ["hasDefault", "hasFallback", "description"];
+const UNORDERED = ["members", "aliases", "patterns"];
+
+/** JSON with sorted keys, in which nothing depends on the order of declaration. Changing it changes every lock file. */
+function canonicalText(value: unknown, key = "", inEnum = false): string {
+  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  if (Array.isArray(value)) {
+    const items = value.map((item) => canonicalText(item));
+    return `[${UNORDERED.includes(key) || inEnum ? items.sort(compareText) : items}]`;
+  }
+  const isFields = key === "fields";
+  const isEnum = "kind" in value && value.kind === "enum";
+  const entries = Object.entries(value)
+    .filter(([name]) => isFields || !LEFT_OUT.includes(name))
+    .sort(([left], [right]) => compareText(left, right));
+  return `{${entries.map(([name, part]) => `${JSON.stringify(name)}:${canonicalText(part, isFields ? "" : name, isEnum)}`)}}`;
+}
+
+export function fingerprintOf(root: Definition): string {
+  const [own, ...nested] = reachableClasses(root).map(({ name, version, unknown, fields }) =>
+    canonicalText({ name, version, unknown, fields: describeFields(fields) }),
+  );
+  return objectHash([own, ...nested.sort(compareText)].join("\n"), { algorithm: "sha256" });
+}

@@ -1,0 +1,38 @@
+export type Dict<T = unknown> = Record<string, T>;
+
+/** Whether a value is an object literal or has no prototype, in any realm. */
+export function isPlainObject(value: unknown): value is Dict {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Sets a key as data: plain assignment to `__proto__` would change the prototype. */
+export function setOwn<T>(object: Dict<T>, key: string, value: T): void {
+  if (key !== "__proto__") object[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** Reads a key as data, so that `constructor` and `toString` are not found on the prototype. */
+export function getOwn<T>(object: Readonly<Dict<T>>, key: string): T | undefined {
+  return Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+export function mapValues<T, U>(object: Readonly<Dict<T>>, convert: (value: T, key: string) => U): Dict<U> {
+  const result: Dict<U> = {};
+  for (const key of Object.keys(object)) setOwn(result, key, convert(object[key], key));
+  return result;
+}
+
+/** Orders by code point, as Python does. `<` alone orders by UTF-16 unit, and `localeCompare` by locale. */
+export function compareText(left: string, right: string): number {
+  let index = 0;
+  while (index < left.length && left.charCodeAt(index) === right.charCodeAt(index)) index++;
+  return (left.codePointAt(index) ?? -1) - (right.codePointAt(index) ?? -1);
+}
+
+export function deepFreeze<T>(value: T): T {
+  if (typeof value === "object" && value !== null)
+    for (const part of Object.values(Object.freeze(value))) deepFreeze(part);
+  return value;
+}

@@ -1,0 +1,28 @@
+import type { Dict } from "./objects.js";
+
+interface State {
+  ignoreHashErrors: boolean;
+  /** Stored text that says more than the `Date` or `RegExp` made of it, with the time that the date then had. */
+  readonly spellings: WeakMap<object, { readonly text: string; readonly time?: number }>;
+  /** Stored fields that a class or `t.object` lacks, by the value that was loaded. Unset until there are any. */
+  preserved: WeakMap<object, Dict> | undefined;
+}
+
+const KEY = Symbol.for("hashpin.state");
+const host = globalThis as { [KEY]?: State };
+host[KEY] ??= { ignoreHashErrors: false, spellings: new WeakMap(), preserved: undefined };
+
+/** One for the process, so that nothing is lost when the package is loaded twice. */
+export const state: State = host[KEY];
+
+export function preserve(value: object, fields: Dict): void {
+  state.preserved ??= new WeakMap();
+  state.preserved.set(value, fields);
+}
+
+/**
+ * While developing: turns a `HashMismatchError` into a warning, for classes defined after this call.
+ */
+export function ignoreHashErrors(ignore: boolean): void {
+  state.ignoreHashErrors = ignore;
+}

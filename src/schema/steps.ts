@@ -1,0 +1,117 @@
+import { canonicalFields, canonicalName } from "./canonical.js";
+import { type Dict, isPlainObject } from "./objects.js";
+import { show } from "./show.js";
+import type { Field } from "./type-node.js";
+
+/** What untyped steps work on. Its shape is that of an old version, which no type describes any more. */
+// biome-ignore lint/suspicious/noExplicitAny: `unknown` would force a cast on every line of every step
+export type Untyped = any;
+export type StepData = Record<string, Untyped>;
+
+/** May change its own copy of the data, or return a new object. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a step that only mutates returns nothing
+export type StepFunction<Context = undefined> = (data: StepData, context: Context) => StepData | undefined | void;
+
+/** One operation of a JSON Patch (RFC 6902). */
+export type PatchOperation =
+  | { readonly op: "add" | "replace" | "test"; readonly path: string; readonly value: unknown }
+  | { readonly op: "move" | "copy"; readonly path: string; readonly from: string }
+  | { readonly op: "remove"; readonly path: string };
+
+export type Convert = (...values: Untyped[]) => unknown;
+
+/** Every form of step, as data that can be run, printed and compared. */
+export type Operation =
+  | { readonly op: "rename"; readonly from: string; readonly to: string }
+  | { readonly op: "add"; readonly field: string; readonly value: unknown }
+  | { readonly op: "drop"; readonly field: string }
+  | { readonly op: "convert"; readonly field: string; readonly convert: Convert }
+  | { readonly op: "derive"; readonly field: string; readonly from: readonly string[]; readonly convert: Convert }
+  | { readonly op: "split"; readonly field: string; readonly into: Readonly<Dict<Convert>> }
+  | { readonly op: "merge"; readonly from: readonly string[]; readonly into: string; readonly convert: Convert }
+  | { readonly op: "function"; readonly run: StepFunction<unknown> }
+  | { readonly op: "patch"; readonly patch: readonly PatchOperation[] }
+  | {
+      readonly op: "typed";
+      readonly from: readonly Field[];
+      readonly to: readonly Field[];
+      readonly run: (old: Dict, context: unknown) => unknown;
+    }
+  | { readonly op: "requiresUpgrade" };
+
+export type Step = readonly Operation[];
+
+/** Where the result of `migration()` and `migration.typed` keeps its operations. */
+export const OPERATIONS: unique symbol = Symbol.for("hashpin.operations");
+
+function isPatchOperation(given: unknown): boolean {
+  const isPointer = (text: unknown): boolean => typeof text === "string" && /^(?:\/(?:[^~/]|~[01])*)*$/.test(text);
+  if (!isPlainObject(given) || !isPointer(given.path)) return false;
+  if (given.op === "move" || given.op === "copy") return isPointer(given.from);
+  return (
+    given.op === "remove" || (["add", "replace", "test"].includes(given.op as string) && given.value !== undefined)
+  );
+}
+
+/** Takes a step in any of its four forms. */
+export function toStep(given: unknown, where: string, problems: string[]): Step {
+  if (typeof given === "function" && !("typed" in given))
+    return [{ op: "function", run: given as StepFunction<unknown> }];
+  if (typeof given === "object" && given !== null && OPERATIONS in given) return given[OPERATIONS] as Step;
+  if (!Array.isArray(given)) {
+    problems.push(`${where}: expected migration(), a function or a JSON Patch, found ${show(given)}`);
+    return [];
+  }
+  const wrong = given.findIndex((operation) => !isPatchOperation(operation));
+  if (wrong >= 0)
+    problems.push(`${where}: element ${wrong} is not a JSON Patch operation, such as { op: "remove", path: "/debug" }`);
+  return [{ op: "patch", patch: [...given] }];
+}
+
+function differences(left: readonly Field[], right: readonly Field[]): string {
+  const spell = (fields: readonly Field[]): string[] =>
+    fields.map(({ name, type }) => `${name}:${canonicalName(type)}`);
+  const only = (one: string[], other: string[]): string =>
+    one.filter((field) => !other.includes(field)).join(", ") || "nothing";
+  return `${only(spell(left), spell(right))} against ${only(spell(right), spell(left))}`;
+}
+
+/** Checks that steps lead from `oldest` to `version` with no gap, and that typed steps meet. */
+export function checkChain(
+  steps: ReadonlyMap<number, Step>,
+  oldest: number,
+  version: number,
+  fields: readonly Field[],
+  problems: string[],
+): void {
+  for (const from of steps.keys()) {
+    if (from >= oldest && from < version) continue;
+    const remedy =
+      from >= version ? "A key is the version that its step upgrades from" : "Lower oldestVersion, or remove the step";
+    problems.push(`migrations has a step from version ${from}, outside versions ${oldest} to ${version}. ${remedy}.`);
+  }
+  let reached: { fields: readonly Field[]; from: number } | undefined;
+  const meet = (next: readonly Field[], what: string): void => {
+    if (!reached || canonicalFields(reached.fields) === canonicalFields(next)) return;
+    problems.push(
+      `the typed step from version ${reached.from} ends with other fields than ${what}: ${differences(reached.fields, next)}. Make the two ends the same.`,
+    );
+  };
+  for (let from = oldest; from < version; from++) {
+    const step = steps.get(from);
+    if (!step) {
+      problems.push(
+        `migrations has no step from version ${from} to ${from + 1}. Add "${from}: migration()", empty if defaults suffice, or raise oldestVersion.`,
+      );
+      // A version such as 20250309 would otherwise list millions of gaps.
+      if (problems.length > 10) return;
+      reached = undefined;
+    } else if (step.length === 0) reached = undefined;
+    for (const operation of step ?? []) {
+      if (operation.op === "requiresUpgrade") continue;
+      if (operation.op === "typed") meet(operation.from, `the one from version ${from} starts with`);
+      reached = operation.op === "typed" ? { fields: operation.to, from } : undefined;
+    }
+  }
+  meet(fields, "the class has");
+}

@@ -1,0 +1,22 @@
+import { formatPath, type Issue, type PathKey, ValidationError } from "../errors.js";
+
+/** The place reached in a value, and the issues met so far. */
+export class Walk {
+  readonly keys: PathKey[] = [];
+  readonly issues: Issue[] = [];
+
+  get path(): string {
+    return formatPath(this.keys);
+  }
+
+  /** Records an issue here, or at the keys below. Returns undefined, the stand-in for a value that failed. */
+  fail(message: string, ...below: PathKey[]): undefined {
+    const keys = [...this.keys, ...below];
+    this.issues.push({ path: formatPath(keys), keys, message });
+    return undefined;
+  }
+
+  throwIssues(): void {
+    if (this.issues.length > 0) throw new ValidationError(this.issues);
+  }
+}

@@ -1,0 +1,95 @@
+import type { NDArray } from "../schema/ndarray.js";
+import type { Table } from "./table.js";
+
+/**
+ * A document, between the codec and a backend. Beyond JSON's kinds, a backend is given only those that it lists in
+ * `native`. From `decode` it may return any but `Float`, `Vector` and `Commented`.
+ */
+export type Tree =
+  | null
+  | boolean
+  | number
+  | bigint
+  | string
+  | Tree[]
+  | TreeObject
+  | Uint8Array
+  | Date
+  | NDArray
+  | Float
+  | Vector
+  | Table
+  | Commented
+  | Ambiguous;
+
+export interface TreeObject {
+  [key: string]: Tree;
+}
+
+/** What a backend stores in a way of its own. Anything else reaches it in the JSON form. */
+export type NativeKind =
+  /** `Uint8Array`, not base64. */
+  | "bytes"
+  /** `Date`, not ISO text. A date loaded with an offset or microseconds is still text. */
+  | "datetime"
+  /** `NDArray`, possibly lazy, not base64 of an npz. */
+  | "ndarray"
+  /** NaN and the infinities as numbers, not text. */
+  | "nonFinite"
+  /** -0 as a number, not text. */
+  | "negativeZero"
+  /** Integers past 2^53 that fit a signed 64 bits as `bigint`, not text. */
+  | "int64"
+  /** Integers past 2^53, of any size, as `bigint`. */
+  | "bigint"
+  /** A float that is a safe integer as a `Float`. A bare number is then an int exactly if it is a safe integer. */
+  | "float"
+  /** A list, set or tuple of one scalar type, and a complex number, as a `Vector`. */
+  | "vector"
+  /** With `commentDefaults`, fields as `Commented`. */
+  | "comment"
+  /** Text with a lone surrogate, which otherwise fails the save. */
+  | "loneSurrogate";
+
+/** A float whose value is whole, -0 included, for formats that tell `2.0` from `2`. */
+export class Float {
+  constructor(readonly value: number) {}
+}
+
+/** A sequence whose declared element type is known even when it is empty. A complex number is its two parts. */
+export class Vector {
+  constructor(
+    readonly kind: "int" | "float" | "str" | "bool" | "complex",
+    readonly values: readonly (number | bigint | string | boolean)[],
+  ) {}
+}
+
+/** A field with its description. One that is at its default is written as a comment. */
+export class Commented {
+  constructor(
+    readonly value: Tree,
+    readonly description: string | undefined,
+    readonly atDefault: boolean,
+  ) {}
+}
+
+/**
+ * Something stored that has several readings, such as YAML's `1.10` or `no`. The declared type picks one; an untyped
+ * migration step sees the first. `hint` is added to the message when none fits.
+ */
+export class Ambiguous {
+  constructor(
+    readonly readings: readonly Tree[],
+    readonly hint?: string,
+  ) {}
+}
+
+/** An integer as trees hold it: a number while that is exact. */
+export function narrowInteger(value: bigint): number | bigint {
+  const number = Number(value);
+  return Number.isSafeInteger(number) ? number : value;
+}
+
+export function firstReading(node: unknown): unknown {
+  return node instanceof Ambiguous ? node.readings[0] : node;
+}

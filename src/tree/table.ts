@@ -1,0 +1,145 @@
+import { BackendError } from "../errors.js";
+import type { TypedArray } from "../schema/dtype.js";
+import { type Dict, setOwn } from "../schema/objects.js";
+import { ENVELOPE } from "./keys.js";
+import { narrowInteger, type Tree, type TreeObject } from "./nodes.js";
+
+/** The values at one place in every row of a table. */
+export type Column =
+  | { kind: "float"; values: Float64Array }
+  /** Written as a `Float64Array` of safe integers or a `BigInt64Array`; read from any typed array. */
+  | { kind: "int"; values: TypedArray }
+  | { kind: "bool"; values: Uint8Array }
+  | { kind: "str"; values: string[] }
+  /** Milliseconds since 1970, for a backend with native datetimes. */
+  | { kind: "datetime"; values: Float64Array }
+  /** Anything else, one tree a row. */
+  | { kind: "tree"; values: Tree[] }
+  /** Row i holds the next `lengths[i]` of `items`. */
+  | { kind: "list"; lengths: Uint32Array; items: Column }
+  /** Instances that share an envelope, or plain objects. */
+  | { kind: "object"; envelope?: TreeObject; fields: Dict<Column> }
+  /** Row i holds the next value of `variants[tags[i]]`. */
+  | { kind: "mixed"; tags: Uint8Array; variants: Column[] }
+  /** Null, or a field that is left out. These hold no data, so they occur only as variants. */
+  | { kind: "null" | "absent" };
+
+/** A list stored by column. It means exactly the list that `rows()` gives. */
+export class Table {
+  /** Refuses columns that do not hold `length` rows, so a damaged length never sizes an allocation. */
+  constructor(
+    readonly length: number,
+    readonly column: Column,
+  ) {
+    if (!holdsData(column, length) || column.kind === "absent") throw damaged("it holds no data");
+  }
+
+  rows(): Tree[] {
+    return expand(this.column, this.length) as Tree[];
+  }
+}
+
+const damaged = (reason: string): BackendError =>
+  new BackendError(`a list stored by column is damaged: ${reason}. Restore the file from a copy.`);
+
+export function sum(lengths: Uint32Array): number {
+  let total = 0;
+  for (let row = 0; row < lengths.length; row++) total += lengths[row];
+  return total;
+}
+
+/** The rows that each variant of a mixed column holds. */
+export function variantCounts(tags: Uint8Array): Uint32Array {
+  const counts = new Uint32Array(256);
+  for (let row = 0; row < tags.length; row++) counts[tags[row]]++;
+  return counts;
+}
+
+/** Checks the lengths below a column, and tells whether stored data backs them. */
+function holdsData(column: Column, length: number, isField = false): boolean {
+  const expect = (found: number): true => {
+    if (found !== length) throw damaged(`expected a column of ${length} rows, found ${found}`);
+    return true;
+  };
+  switch (column.kind) {
+    case "null":
+    case "absent":
+      return false;
+    case "list":
+      if (!holdsData(column.items, sum(column.lengths))) throw damaged("a column of lists has no items");
+      return expect(column.lengths.length);
+    case "object": {
+      const fields = Object.values(column.fields);
+      if (!fields.every((field) => holdsData(field, length, true))) throw damaged("a field has no data");
+      return fields.length > 0;
+    }
+    case "mixed": {
+      const counts = variantCounts(column.tags);
+      if (counts.subarray(column.variants.length).some(Boolean)) throw damaged("a tag names no variant");
+      column.variants.forEach((variant, tag) => {
+        if (variant.kind === "absent" && !isField) throw damaged("a list element is absent");
+        holdsData(variant, counts[tag] ?? 0);
+      });
+      return expect(column.tags.length);
+    }
+    default:
+      return expect(column.values.length);
+  }
+}
+
+/** Splits the items of a list column into its rows. */
+export function splitRows<T>(items: readonly T[], lengths: Uint32Array): T[][] {
+  const rows = new Array<T[]>(lengths.length);
+  for (let row = 0, start = 0; row < lengths.length; row++) {
+    rows[row] = items.slice(start, start + lengths[row]);
+    start += lengths[row];
+  }
+  return rows;
+}
+
+/** Puts the variants of a mixed column back in row order. */
+export function interleave<T>(variants: readonly (readonly T[])[], tags: Uint8Array): T[] {
+  const next = new Uint32Array(variants.length);
+  const rows = new Array<T>(tags.length);
+  for (let row = 0; row < tags.length; row++) rows[row] = variants[tags[row]][next[tags[row]]++];
+  return rows;
+}
+
+/** One tree a row; `undefined` where a field is absent. */
+export function expand(column: Column, length: number): (Tree | undefined)[] {
+  switch (column.kind) {
+    case "null":
+    case "absent":
+      return new Array(length).fill(column.kind === "null" ? null : undefined);
+    case "str":
+    case "tree":
+      return column.values;
+    case "float":
+      return Array.from(column.values);
+    case "int":
+      return Array.from<number | bigint, Tree>(column.values, (n) => (typeof n === "bigint" ? narrowInteger(n) : n));
+    case "bool":
+      return Array.from(column.values, (flag) => (flag > 1 ? flag : flag === 1));
+    case "datetime":
+      return Array.from(column.values, (time) => new Date(time));
+    case "list":
+      return splitRows(expand(column.items, sum(column.lengths)) as Tree[], column.lengths);
+    case "mixed": {
+      const counts = variantCounts(column.tags);
+      return interleave(
+        column.variants.map((variant, tag) => expand(variant, counts[tag] ?? 0)),
+        column.tags,
+      );
+    }
+    case "object": {
+      const { envelope } = column;
+      const rows = Array.from({ length }, (): TreeObject => (envelope ? { [ENVELOPE]: envelope } : {}));
+      for (const [name, field] of Object.entries(column.fields)) {
+        expand(field, length).forEach((value, row) => {
+          if (value !== undefined) setOwn(rows[row], name, value);
+        });
+      }
+      return rows;
+    }
+  }
+}
