@@ -1,0 +1,10 @@
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+
+// Debian's packages of h5py, PyYAML and msgpack belong to its own Python, which need not be the first on PATH.
+const PYTHON = process.env.PYTHON ?? (existsSync("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
+
+/** Runs a Python program with arguments and returns what it prints. A failed assertion throws. */
+export function python(source, ...args) {
+  return execFileSync(PYTHON, ["-c", source, ...args], { encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 28 });
+}
