@@ -4,6 +4,7 @@ import type { MigrationStep } from "./migrate/builder.js";
 import { acceptFields, refuseStrangers } from "./schema/accept.js";
 import { define } from "./schema/define.js";
 import {
+  attach,
   DEFINITION,
   type Definition,
   definitionOfValue,
@@ -83,15 +84,15 @@ function initialize(created: object, definition: Definition, given: unknown = {}
   definition.validated = definition.shell = undefined;
   const values = given === validated ? (given as Dict) : validateInput(definition, given);
   const instance = (shell ?? created) as Dict;
-  for (const { name } of definition.fields) setOwn(instance, name, values[name]);
+  if (definition.assign) definition.assign(instance, values);
+  else for (const { name } of definition.fields) setOwn(instance, name, values[name]);
   const kept = state.preserved?.get(given as object);
   if (kept) preserve(instance, kept);
   return instance;
 }
 
-function attach(Class: object & { prototype: object }, definition: Definition): never {
-  Object.defineProperty(Class, DEFINITION, { value: definition });
-  Object.defineProperty(Class.prototype, DEFINITION, { value: definition });
+function declare(Class: { prototype: object }, definition: Definition): never {
+  attach(Class, definition);
   Object.defineProperty(Class, "name", { value: definition.name });
   return Class as never;
 }
@@ -135,7 +136,7 @@ export function Versioned<F extends Fields>(options: ClassOptions<F>): Versioned
     }
 
     static extend(added: unknown): VersionedConstructor {
-      return attach(class extends this {}, define(added, this[DEFINITION]));
+      return declare(class extends this {}, define(added, this[DEFINITION]));
     }
 
     static register(...subclasses: unknown[]): void {
@@ -143,5 +144,5 @@ export function Versioned<F extends Fields>(options: ClassOptions<F>): Versioned
     }
   }
   // biome-ignore-end lint/complexity/noThisInStatic: see above
-  return attach(Base, definition);
+  return declare(Base, definition);
 }

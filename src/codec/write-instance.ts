@@ -1,3 +1,4 @@
+import { ValidationError } from "../errors.js";
 import { missing, refuseStrangers } from "../schema/accept.js";
 import { isAtDefault, isEmptyCollection } from "../schema/defaults.js";
 import {
@@ -5,10 +6,11 @@ import {
   DEFINITION,
   type Definition,
   definitionOfValue,
+  fieldsOf,
   findByName,
   type VersionedConstructor,
 } from "../schema/definition.js";
-import { type Dict, getOwn, isPlainObject, mapValues, setOwn } from "../schema/objects.js";
+import { type Dict, getField, isPlainObject, mapValues, setOwn } from "../schema/objects.js";
 import { state } from "../schema/state.js";
 import { type Field, hasMember, partsOf, type TypeNode } from "../schema/type-node.js";
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
@@ -50,7 +52,7 @@ function writeFields(
   const commenting = writer.native.comment && writer.options.commentDefaults;
   for (let index = 0; index < fields.length; index++) {
     const { name, type } = fields[index];
-    const value = getOwn(source, name);
+    const value = getField(source, name);
     if (isLeftOut(type, value, owner, writer)) continue;
     writer.keys.push(name);
     if (value === undefined && !hasMember(type, "undefined")) writer.fail(missing(type));
@@ -64,8 +66,6 @@ function writeFields(
     }
     writer.keys.pop();
   }
-  const kept = state.preserved?.get(source);
-  if (kept) writePreserved(kept, target, writer);
 }
 
 /** Ids are given anew on each save, so those that came with a preserved field would point at other instances. */
@@ -82,7 +82,9 @@ function withoutIds(node: unknown, writer: Writer): unknown {
   return copy;
 }
 
-function writePreserved(kept: Dict, target: TreeObject, writer: Writer): void {
+function writePreserved(loaded: object, target: TreeObject, writer: Writer): void {
+  const kept = state.preserved?.get(loaded);
+  if (!kept) return;
   for (const [name, value] of Object.entries(kept)) {
     writer.keys.push(name);
     if (!Object.hasOwn(target, name))
@@ -95,7 +97,18 @@ export function writeObject(fields: readonly Field[], value: Dict, owner: Defini
   const written: TreeObject = {};
   refuseStrangers(fields, value, writer);
   writeFields(fields, value, written, owner, writer);
+  writePreserved(value, written, writer);
   return written;
+}
+
+function adaptedFields(instance: object, writer: Writer): Dict | undefined {
+  try {
+    return fieldsOf(instance);
+  } catch (error) {
+    if (!(error instanceof ValidationError)) throw error;
+    for (const issue of error.issues) writer.fail(issue.message, ...issue.keys);
+    return undefined;
+  }
 }
 
 /** Whether a field of the declared class would load an instance as its own class. */
@@ -119,7 +132,9 @@ export function writeInstance(Declared: VersionedConstructor, value: Dict, write
   writer.enter(value, "Save with sharedRefs: true to keep cycles.");
   const unspelled = writer.unspelled;
   const written: TreeObject = { [ENVELOPE]: envelope };
-  writeFields(definition.fields, value, written, definition, writer);
+  const fields = definition.adapter ? adaptedFields(value, writer) : value;
+  if (fields) writeFields(definition.fields, fields, written, definition, writer);
+  writePreserved(value, written, writer);
   writer.spellNumbers(written, unspelled);
   writer.leave();
   return written;

@@ -1,8 +1,8 @@
 import { HashpinError } from "../errors.js";
 import { hasForm, memberFor } from "../schema/accept.js";
 import { checkConstraints } from "../schema/constraints.js";
-import { type Definition, definitionOfValue } from "../schema/definition.js";
-import { type Dict, getOwn, isPlainObject, setOwn } from "../schema/objects.js";
+import { type Definition, definitionOfValue, fieldsOf } from "../schema/definition.js";
+import { type Dict, getField, isPlainObject, setOwn } from "../schema/objects.js";
 import { state } from "../schema/state.js";
 import { type Field, hasMember, presentMembers, type SpecOf, type TypeNode } from "../schema/type-node.js";
 import { holdsNull } from "../schema/union.js";
@@ -141,7 +141,11 @@ class Gatherer {
       insist(hasForm(type, groups.values[tag][0]) && isRestorable(spec.resolve(), definition as Definition));
       const own = definition as Definition;
       this.open.push(own);
-      const fields = this.fields(own.fields, groups.values[tag], own);
+      const fields = this.fields(
+        own.fields,
+        own.adapter ? (groups.values[tag] as object[]).map(fieldsOf) : groups.values[tag],
+        own,
+      );
       this.open.pop();
       return { kind: "object", envelope: envelopeOf(own), fields };
     });
@@ -189,7 +193,7 @@ class Gatherer {
 }
 
 function pluck(rows: readonly Dict[], name: string): unknown[] {
-  return rows.map((row) => getOwn(row, name));
+  return rows.map((row) => getField(row, name));
 }
 
 function hasPreserved(values: readonly unknown[]): boolean {

@@ -1,5 +1,5 @@
 import { memberFor } from "./accept.js";
-import { classOfValue, DEFINITION } from "./definition.js";
+import { classOfValue, construct, DEFINITION, fieldsOf } from "./definition.js";
 import type { TypedArray } from "./dtype.js";
 import { equalValues } from "./equal.js";
 import type { NDArray } from "./ndarray.js";
@@ -47,7 +47,7 @@ export function copyValue(type: TypeNode, value: unknown): unknown {
       return spec.codec.decode(copyValue(spec.wire, spec.codec.encode(value)));
     case "class": {
       const Class = classOfValue(value);
-      return new Class(copyFields(Class[DEFINITION].fields, value as Dict));
+      return construct(Class, copyFields(Class[DEFINITION].fields, fieldsOf(value)));
     }
     case "datetime":
       return new Date(value as Date);

@@ -1,6 +1,6 @@
 import { HashMismatchError } from "../errors.js";
 import { canonicalName, pinOf } from "./canonical.js";
-import type { Definition, Downgrade, UnknownPolicy, Unversioned } from "./definition.js";
+import type { Adapter, Definition, Downgrade, UnknownPolicy, Unversioned } from "./definition.js";
 import { isTypeName, throwProblems, toFields } from "./fields.js";
 import { type Dict, isPlainObject } from "./objects.js";
 import { didYouMean, show } from "./show.js";
@@ -90,7 +90,7 @@ function checkPin({ name, pinned, hash }: Definition): void {
 }
 
 /** Checks the options of `Versioned` or `extend`, and the pin. */
-export function define(given: unknown, parent: Definition | undefined): Definition {
+export function define(given: unknown, parent: Definition | undefined, adapter?: Adapter): Definition {
   const options = isPlainObject(given) ? given : {};
   const problems: string[] = [];
   checkOptions(options, problems);
@@ -127,6 +127,8 @@ export function define(given: unknown, parent: Definition | undefined): Definiti
     downgrades,
     parent,
     subclasses: [],
+    adapter,
+    assign: undefined,
     validated: undefined,
     shell: undefined,
   };

@@ -16,6 +16,13 @@ export interface Downgrade {
   readonly step: Step;
 }
 
+/** Stands between the fields and the instances of a class that does not extend `Versioned`. */
+export interface Adapter {
+  /** A `ValidationError` becomes issues at the instance's place. */
+  toFields(instance: object): Dict;
+  fromFields(fields: Dict): object;
+}
+
 /** The checked options of a class. */
 export interface Definition {
   readonly name: string;
@@ -36,6 +43,9 @@ export interface Definition {
   readonly downgrades: readonly Downgrade[];
   readonly parent: Definition | undefined;
   readonly subclasses: VersionedConstructor[];
+  readonly adapter: Adapter | undefined;
+  /** Generated code that copies the fields onto a new instance, once the class is in heavy use. */
+  assign: ((instance: object, fields: Dict) => void) | undefined;
   /** Set by a reader just before it calls the constructor with fields that it has validated. */
   validated: object | undefined;
   /** Set with it when a cycle already refers to the instance: the object that the constructor must fill. */
@@ -45,6 +55,17 @@ export interface Definition {
 export interface VersionedConstructor {
   new (fields: Dict): Dict;
   readonly [DEFINITION]: Definition;
+}
+
+/** Marks a class, and so its instances. */
+export function attach(Class: { prototype: object }, definition: Definition): void {
+  Object.defineProperty(Class, DEFINITION, { value: definition });
+  Object.defineProperty(Class.prototype, DEFINITION, { value: definition });
+}
+
+/** The object that holds an instance's fields: as a rule, the instance itself. */
+export function fieldsOf(instance: object): Dict {
+  return definitionOfValue(instance)?.adapter?.toFields(instance) ?? (instance as Dict);
 }
 
 export function definitionOfClass(Class: unknown): Definition | undefined {
@@ -88,6 +109,10 @@ export function findByName(Class: VersionedConstructor, name: string): Versioned
 /** Calls the user's constructor with fields that need no second validation. */
 export function construct(Class: VersionedConstructor, fields: Dict, shell?: object): Dict {
   const definition = Class[DEFINITION];
+  if (definition.adapter) {
+    const made = definition.adapter.fromFields(fields);
+    return (shell ? Object.assign(shell, made) : made) as Dict;
+  }
   definition.validated = fields;
   definition.shell = shell;
   try {

@@ -1,7 +1,7 @@
 import { hasForm, memberFor } from "./accept.js";
-import { type Definition, definitionOfValue } from "./definition.js";
+import { type Definition, definitionOfValue, fieldsOf } from "./definition.js";
 import type { NDArray } from "./ndarray.js";
-import { type Dict, getOwn } from "./objects.js";
+import { type Dict, getField } from "./objects.js";
 import { state } from "./state.js";
 import type { Field, TypeNode } from "./type-node.js";
 
@@ -24,7 +24,8 @@ function sameInAnyOrder<T>(left: T[], right: T[], same: Same<T>): boolean {
 
 function sameFields(fields: readonly Field[], left: Dict, right: Dict): boolean {
   if (state.preserved?.has(left) || state.preserved?.has(right)) return false;
-  return fields.every(({ name, type }) => equalValues(type, getOwn(left, name), getOwn(right, name)));
+  const [one, other] = [fieldsOf(left), fieldsOf(right)];
+  return fields.every(({ name, type }) => equalValues(type, getField(one, name), getField(other, name)));
 }
 
 function sameEntries(type: TypeNode, left: Dict, right: Dict): boolean {

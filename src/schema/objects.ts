@@ -18,6 +18,11 @@ export function getOwn<T>(object: Readonly<Dict<T>>, key: string): T | undefined
   return Object.hasOwn(object, key) ? object[key] : undefined;
 }
 
+/** Like `getOwn`, but a class may also hold a field behind an accessor. */
+export function getField(instance: Readonly<Dict>, name: string): unknown {
+  return name in Object.prototype ? getOwn(instance, name) : instance[name];
+}
+
 export function mapValues<T, U>(object: Readonly<Dict<T>>, convert: (value: T, key: string) => U): Dict<U> {
   const result: Dict<U> = {};
   for (const key of Object.keys(object)) setOwn(result, key, convert(object[key], key));

@@ -2,6 +2,8 @@ import type { Dict } from "./objects.js";
 
 interface State {
   ignoreHashErrors: boolean;
+  /** False once it is switched off or found to be forbidden. */
+  codeGeneration: boolean;
   /** Stored text that says more than the `Date` or `RegExp` made of it, with the time that the date then had. */
   readonly spellings: WeakMap<object, { readonly text: string; readonly time?: number }>;
   /** Stored fields that a class or `t.object` lacks, by the value that was loaded. Unset until there are any. */
@@ -10,7 +12,7 @@ interface State {
 
 const KEY = Symbol.for("hashpin.state");
 const host = globalThis as { [KEY]?: State };
-host[KEY] ??= { ignoreHashErrors: false, spellings: new WeakMap(), preserved: undefined };
+host[KEY] ??= { ignoreHashErrors: false, codeGeneration: true, spellings: new WeakMap(), preserved: undefined };
 
 /** One for the process, so that nothing is lost when the package is loaded twice. */
 export const state: State = host[KEY];
@@ -25,4 +27,14 @@ export function preserve(value: object, fields: Dict): void {
  */
 export function ignoreHashErrors(ignore: boolean): void {
   state.ignoreHashErrors = ignore;
+}
+
+/**
+ * Settings for the whole process.
+ *
+ * `codeGeneration: false` keeps to the interpreter. hashpin does that by itself where `new Function` is forbidden,
+ * but a browser reports the one attempt as a violation of its Content Security Policy.
+ */
+export function configure(settings: { codeGeneration?: boolean }): void {
+  state.codeGeneration = settings.codeGeneration ?? state.codeGeneration;
 }
