@@ -11,7 +11,14 @@ export const jsonTraits: BackendTraits = {
 export const yamlTraits: BackendTraits = {
   name: "yaml",
   extensions: [".yaml", ".yml"],
-  native: ["ndarray", "nonFinite", "negativeZero", "bigint", "float"],
+  native: ["ndarray", "nonFinite", "negativeZero", "bigint", "float", "comment"],
+};
+
+export const tomlTraits: BackendTraits = {
+  name: "toml",
+  extensions: [".toml"],
+  native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "comment"],
+  omitsNull: true,
 };
 
 /** Below this length, the columns' own headers cost more than they save. */

@@ -1,5 +1,14 @@
-import { arrayToJsonText, ENVELOPE, Float, NDArray, type Tree, type TreeObject } from "hashpin/backend";
+import {
+  arrayToJsonText,
+  ENVELOPE,
+  type EncodeContext,
+  Float,
+  NDArray,
+  type Tree,
+  type TreeObject,
+} from "hashpin/backend";
 import { COLLECTION_STYLE, CORE_SCHEMA, type Node, present, SCALAR_STYLE, type ScalarStyle } from "js-yaml";
+import { bare, descriptionLines, holdsComments, isAtDefault } from "../comments.js";
 import { needsQuotes, spellFloat } from "./scalars.js";
 
 const TAGS = Object.fromEntries(
@@ -16,7 +25,8 @@ function text(value: string): Node {
   return scalar(TAGS.str, value, needsQuotes(value) ? SCALAR_STYLE.SINGLE_QUOTED : SCALAR_STYLE.PLAIN);
 }
 
-function toNode(tree: Tree): Node {
+function toNode(given: Tree): Node {
+  const tree = bare(given);
   if (typeof tree === "string") return text(tree);
   if (typeof tree === "bigint" || Number.isSafeInteger(tree)) return scalar(TAGS.int, String(tree));
   if (typeof tree === "number") return scalar(TAGS.float, spellFloat(tree));
@@ -29,9 +39,46 @@ function toNode(tree: Tree): Node {
   return { kind: "mapping", tag: TAGS.map, tagged: false, style: COLLECTION_STYLE.BLOCK, items };
 }
 
-export function writeYaml(tree: TreeObject): string {
+function toText(tree: Tree): string {
+  return present([{ contents: toNode(tree), directives: [] }], {
+    schema: CORE_SCHEMA,
+    lineWidth: -1,
+    seqNoIndent: true,
+  });
+}
+
+const toLines = (tree: Tree): string[] => toText(tree).trimEnd().split("\n");
+const indented = (line: string): string => `  ${line}`;
+
+/** Lays out the levels that hold comments, which js-yaml does not write, and leaves the rest to it. */
+function commentedLines(tree: Tree): string[] {
+  if (Array.isArray(tree)) {
+    return tree.flatMap((item) => {
+      if (!holdsComments(item)) return toLines([item]);
+      const [first, ...rest] = commentedLines(item);
+      return first.startsWith("#") ? ["-", ...[first, ...rest].map(indented)] : [`- ${first}`, ...rest.map(indented)];
+    });
+  }
+  const entries = Object.entries(tree as TreeObject);
+  // A mapping of comments alone would be null, so its first field stays.
+  const kept = entries.every(([, node]) => isAtDefault(node)) ? 0 : -1;
+  return entries.flatMap(([key, node], index) => {
+    const value = bare(node);
+    let lines: string[];
+    if (isAtDefault(node) && index !== kept) lines = toLines({ [key]: value }).map((line) => `# ${line}`);
+    else if (!holdsComments(value)) lines = toLines({ [key]: value });
+    else
+      lines = [
+        ...toLines({ [key]: null }).map((line) => line.replace(/: null$/, ":")),
+        ...commentedLines(value).map(indented),
+      ];
+    return [...descriptionLines(node), ...lines];
+  });
+}
+
+export function writeYaml(tree: TreeObject, { options }: EncodeContext): string {
   // Last, as Python has it: the fields come first for people, and a file that is cut short loses its version.
   const { [ENVELOPE]: envelope, ...fields } = tree;
-  const contents = toNode({ ...fields, [ENVELOPE]: envelope });
-  return present([{ contents, directives: [] }], { schema: CORE_SCHEMA, lineWidth: -1, seqNoIndent: true });
+  const ordered = { ...fields, [ENVELOPE]: envelope };
+  return options.commentDefaults ? `${commentedLines(ordered).join("\n")}\n` : toText(ordered);
 }
