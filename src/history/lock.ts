@@ -1,0 +1,90 @@
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
+import { HashpinError } from "../errors.js";
+import type { UnknownPolicy } from "../schema/definition.js";
+import type { FieldDescriptions } from "../schema/description.js";
+import { compareText, type Dict, getOwn, isPlainObject } from "../schema/objects.js";
+import type { Numbers } from "./numbering.js";
+
+export const LOCK_FILE = "hashpin.lock.json";
+export const LOCK_FORMAT = 1;
+
+/** What the files of one version of a class hold. */
+export interface Layout {
+  readonly version: number;
+  readonly hash: string;
+  readonly fingerprint: string;
+  readonly unknown: UnknownPolicy;
+  readonly skipDefaults: boolean;
+  readonly fields: FieldDescriptions;
+  /** The stored name of the class that it extends. */
+  readonly parent?: string;
+  /** The stored names of its registered subclasses, at any depth. */
+  readonly subclasses?: readonly string[];
+  /** For each class that the fields declare, the versions that went with this one, in rising order. */
+  readonly nested?: Readonly<Dict<readonly number[]>>;
+  /** By path, the stored form of the defaults that `skipDefaults` has left out of files. */
+  readonly defaults?: Readonly<Dict>;
+  /** The paths of fields that were added with a default after files of this version were written. */
+  readonly addedLater?: readonly string[];
+}
+
+export interface LockedVersion extends Layout {
+  readonly numbers: Numbers;
+  /** Covers this entry and the checksum of the one before, so that an edit or a deletion shows. */
+  readonly checksum: string;
+}
+
+export interface LockedClass {
+  readonly oldNames?: readonly string[];
+  readonly oldestVersion: number;
+  /** Oldest first, and never empty. */
+  readonly versions: readonly LockedVersion[];
+}
+
+/** The content of `hashpin.lock.json`. */
+export interface Lock {
+  readonly format: number;
+  /** By stored name. */
+  readonly classes: Readonly<Dict<LockedClass>>;
+}
+
+export const EMPTY_LOCK: Lock = { format: LOCK_FORMAT, classes: {} };
+
+/** The lock file is missing, damaged or from a later release. */
+export class LockError extends HashpinError {
+  override name = "LockError";
+  override readonly code = "LOCK";
+}
+
+/** The name under which the lock has a class that is, or once was, stored under one of these names. */
+export function lockedName({ classes }: Lock, ...names: readonly string[]): string | undefined {
+  return (
+    names.find((name) => Object.hasOwn(classes, name)) ??
+    Object.keys(classes).find((name) => classes[name].oldNames?.some((old) => names.includes(old)))
+  );
+}
+
+export function findLocked(lock: Lock, ...names: readonly string[]): LockedClass | undefined {
+  const name = lockedName(lock, ...names);
+  return name === undefined ? undefined : getOwn(lock.classes, name);
+}
+
+export function latestOf({ versions }: LockedClass): LockedVersion {
+  return versions[versions.length - 1];
+}
+
+export function sortedByKey<T>(object: Readonly<Dict<T>>): Dict<T> {
+  return Object.fromEntries(Object.entries(object).sort(([left], [right]) => compareText(left, right)));
+}
+
+/** JSON that does not depend on the order of keys. */
+export function sortedJson(value: unknown): string {
+  return JSON.stringify(value, (_, part) => (isPlainObject(part) ? sortedByKey(part) : part));
+}
+
+/** Lock files hold this, so it cannot change within a format. */
+export function checksumOf(entry: Omit<LockedVersion, "checksum">, previous: LockedVersion | undefined): string {
+  const text = sortedJson([previous?.checksum ?? "", { ...entry, checksum: undefined }]);
+  return bytesToHex(sha256(new TextEncoder().encode(text)).subarray(0, 8));
+}
