@@ -1,10 +1,10 @@
 // `hashpin/backend`: all that a backend needs, and all that the built-in ones use.
-export { BackendError, formatPath, HashpinError, LimitError, type PathKey } from "../errors.js";
+export { BackendError, CycleError, formatPath, HashpinError, LimitError, type PathKey } from "../errors.js";
 export type { EncodeOptions, ReadOptions } from "../options.js";
 export { DTYPES, type DType, isDType, type TypedArray } from "../schema/dtype.js";
 export { type ArraySource, lazyArray, NDArray, sourceOf } from "../schema/ndarray.js";
 export { isPlainObject, setOwn } from "../schema/objects.js";
-export { elementCount, isShape, type Span } from "../schema/ranges.js";
+export { copySpans, elementCount, isShape, type Span } from "../schema/ranges.js";
 export { bytesToElements, elementsToBytes } from "../tree/array-bytes.js";
 export { arrayToJsonText } from "../tree/array-json.js";
 export { ENVELOPE, toPointer } from "../tree/keys.js";

@@ -222,3 +222,8 @@ export function lazyArray(source: ArraySource): NDArray {
 export function sourceOf(array: NDArray): ArraySource | undefined {
   return array[SOURCE];
 }
+
+/** Makes an array read from another source, which holds the same elements. */
+export function rebind(array: NDArray, source: ArraySource): void {
+  array[SOURCE] = source;
+}

@@ -52,10 +52,15 @@ export function copySpans(
     else whole.set(part.subarray(position, position + length) as never, offset);
     position += length;
   };
+  // The axes after this one are taken whole, so they are copied in one run.
+  const innermost = Math.max(
+    spans.findLastIndex(({ count }, axis) => count < shape[axis]),
+    0,
+  );
   const visit = (axis: number, offset: number, size: number): void => {
     const { start, count, step } = spans[axis];
     const stride = size / shape[axis];
-    const last = axis === shape.length - 1;
+    const last = axis === innermost;
     if (last && step === 1) copyRun(offset + start * stride, count * stride);
     else {
       for (let index = 0; index < count; index++) {

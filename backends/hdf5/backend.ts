@@ -1,0 +1,40 @@
+import { type Backend, defineBackend, type EncodeOptions, type TreeObject } from "hashpin/backend";
+import { hdf5Traits } from "../traits.js";
+import { Document, inMemory } from "./document.js";
+import { H5File } from "./file.js";
+import { filterFor } from "./filters.js";
+import { planDocument } from "./layout.js";
+import type { Runtime } from "./library.js";
+import { tracksOrder } from "./markers.js";
+import { readDocument } from "./read.js";
+import { MemoryStorage, type Storage } from "./storage.js";
+import { MemberWriter, type WriteSettings } from "./write.js";
+
+export function writeDocument(
+  runtime: Runtime,
+  storage: Storage,
+  tree: TreeObject,
+  { compression }: EncodeOptions,
+  onArray?: WriteSettings["onArray"],
+): void {
+  const filter = filterFor(compression);
+  const root = planDocument(tree);
+  new H5File(runtime, storage, "create", tracksOrder(root, false)).closeAfter((file) =>
+    file.run(() => new MemberWriter(file, { filter, onArray }).fill("/", root)),
+  );
+}
+
+/** The backend for documents in memory. */
+export function memoryBackend(runtime: Runtime): Backend {
+  return defineBackend({
+    ...hdf5Traits,
+    encode(tree, { options }): Uint8Array {
+      const storage = new MemoryStorage();
+      writeDocument(runtime, storage, tree, options);
+      return storage.bytes;
+    },
+    // Lazy arrays outlive the call, so they need bytes that stay as they are.
+    decode: (bytes, context) =>
+      readDocument(new Document(runtime, inMemory(context.ownsBytes ? bytes : new Uint8Array(bytes)), context)),
+  });
+}

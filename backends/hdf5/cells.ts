@@ -1,0 +1,123 @@
+import {
+  Ambiguous,
+  BackendError,
+  bytesToElements,
+  type DType,
+  elementCount,
+  narrowInteger,
+  setOwn,
+  type Tree,
+  type TreeObject,
+  type TypedArray,
+} from "hashpin/backend";
+import { atomsOf, dtypeOf, isComplex } from "./datatypes.js";
+import { CLASS, type Library, type StoredType } from "./library.js";
+
+const PADDING = { nulTerminated: 0, nuls: 1, spaces: 2 };
+const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+/** Row-major cells as nested lists. */
+export function nest(cells: Tree[], shape: readonly number[]): Tree {
+  let level = cells;
+  for (let axis = shape.length - 1; axis > 0; axis--) {
+    const [flat, length] = [level, shape[axis]];
+    level = Array.from({ length: elementCount(shape.slice(0, axis)) }, (_, row) =>
+      flat.slice(row * length, (row + 1) * length),
+    );
+  }
+  return shape.length > 0 ? level : level[0];
+}
+
+/** Real numbers or booleans as a tree holds them. */
+export function toCells(data: TypedArray, dtype: DType): Tree[] {
+  const cells = new Array<Tree>(data.length);
+  for (let index = 0; index < data.length; index++) {
+    const element = data[index];
+    cells[index] = dtype === "bool" ? element !== 0 : typeof element === "bigint" ? narrowInteger(element) : element;
+  }
+  return cells;
+}
+
+/** Turns elements that the library has read into tree nodes, and frees the memory that they point to. */
+export class CellReader {
+  /** The library makes a type little-endian, unless its parts differ in byte order. */
+  private readonly keepsByteOrder: boolean;
+
+  constructor(
+    private readonly library: Library,
+    private readonly type: StoredType,
+    private readonly encoding: string | undefined,
+    /** Told the size of what elements point to. */
+    private readonly spend: (bytes: number) => void,
+  ) {
+    this.keepsByteOrder = atomsOf(type).some((atom) => atom.littleEndian);
+  }
+
+  read(pointer: number, count: number, type = this.type): Tree[] {
+    const cells = new Array<Tree>(count);
+    for (let index = 0; index < count; index++) cells[index] = this.cell(type, pointer + index * type.size);
+    return cells;
+  }
+
+  private cell(type: StoredType, at: number): Tree {
+    const { array_type, vlen_type, compound_type } = type;
+    if (type.type === CLASS.string) return type.vlen ? this.variableText(this.word(at)) : this.fixedText(type, at);
+    if (array_type) return nest(this.read(at, elementCount(array_type.shape), array_type), array_type.shape);
+    if (vlen_type) {
+      const [length, pointer] = [this.word(at), this.word(at + 4)];
+      this.spend(length * vlen_type.size);
+      const items = this.read(pointer, length, vlen_type);
+      this.library._free(pointer);
+      return items;
+    }
+    if (!compound_type) return this.number(type, at);
+    const row: TreeObject = {};
+    for (const member of compound_type.members) setOwn(row, member.name, this.cell(member, at + member.offset));
+    return isComplex(type) ? [row.r, row.i] : row;
+  }
+
+  private number(type: StoredType, at: number): Tree {
+    const dtype = dtypeOf(type) as DType;
+    const bytes = this.library.HEAPU8.subarray(at, at + type.size);
+    const bigEndian = this.keepsByteOrder && !type.littleEndian;
+    const [value] = toCells(bytesToElements(bytes, dtype, { bigEndian, share: true }), dtype);
+    const name = Object.entries(type.enum_type?.members ?? {}).find(([, member]) => member === value)?.[0];
+    return name === undefined ? value : new Ambiguous([value, name]);
+  }
+
+  private word(at: number): number {
+    const heap = this.library.HEAPU8;
+    return (heap[at] | (heap[at + 1] << 8) | (heap[at + 2] << 16) | (heap[at + 3] << 24)) >>> 0;
+  }
+
+  private variableText(pointer: number): string {
+    if (pointer === 0) return "";
+    const heap = this.library.HEAPU8;
+    const bytes = heap.subarray(pointer, heap.indexOf(0, pointer));
+    this.spend(bytes.length);
+    const text = this.decode(bytes);
+    this.library._free(pointer);
+    return text;
+  }
+
+  private fixedText({ size, strpad }: StoredType, at: number): string {
+    const bytes = this.library.HEAPU8.subarray(at, at + size);
+    let end = strpad === PADDING.nulTerminated && bytes.includes(0) ? bytes.indexOf(0) : size;
+    while (bytes[end - 1] === 0 || (strpad === PADDING.spaces && bytes[end - 1] === 32)) end--;
+    return this.decode(bytes.subarray(0, end));
+  }
+
+  private decode(bytes: Uint8Array): string {
+    try {
+      return UTF8.decode(bytes);
+    } catch (cause) {
+      // Streaming avoids a shortcut in some Node releases that reads Windows-1252 as Latin-1.
+      const decoder = this.encoding && new TextDecoder(this.encoding, { fatal: true });
+      if (decoder) return decoder.decode(bytes, { stream: true }) + decoder.decode();
+      throw new BackendError(
+        "a text is not valid UTF-8, so the file is damaged or needs the option encoding to name its code page.",
+        { cause },
+      );
+    }
+  }
+}

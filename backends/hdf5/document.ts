@@ -1,0 +1,66 @@
+import { BackendError, type DecodeContext, pastLimit } from "hashpin/backend";
+import { H5File } from "./file.js";
+import type { Runtime } from "./library.js";
+import { MemoryStorage, type Storage } from "./storage.js";
+
+/** Where a document is kept. */
+export interface Place {
+  /** The same for every way to reach one file. */
+  readonly identity: string;
+  /** Lends the document's bytes, as they were when the place was made, or throws. */
+  withStorage<T>(task: (storage: Storage) => T): T;
+  /** The file that an external link names. */
+  neighbour(name: string): Place;
+}
+
+export function inMemory(bytes: Uint8Array): Place {
+  return {
+    identity: "",
+    withStorage: (task) => task(new MemoryStorage(bytes)),
+    neighbour(name): never {
+      throw new BackendError(`a link leads to the file ${JSON.stringify(name)}, which only load can follow.`);
+    },
+  };
+}
+
+/** What a list element costs in memory, about. */
+const CELL_BYTES = 32;
+
+/** A file that is being read. It is open only during `use`, so lazy arrays hold no handle. */
+export class Document {
+  private file: H5File | undefined;
+  private storedBytes = 0;
+  private memoryBytes = 0;
+
+  constructor(
+    readonly runtime: Runtime,
+    readonly place: Place,
+    readonly context: Pick<DecodeContext, "options" | "limits">,
+  ) {}
+
+  use<T>(task: (file: H5File) => T): T {
+    if (this.file) return task(this.file);
+    try {
+      return this.place.withStorage((storage) => {
+        this.file = new H5File(this.runtime, storage, "read");
+        return this.file.closeAfter(task);
+      });
+    } finally {
+      this.file = undefined;
+    }
+  }
+
+  /** Refuses to read more than the file itself holds, by compression or by a false length, past the limit. */
+  allow(storedBytes: number, memoryBytes = storedBytes): void {
+    const { limits } = this.context;
+    if (memoryBytes <= limits.arrayBytes || storedBytes <= this.use((file) => file.storage.size)) return;
+    throw pastLimit("arrayBytes", limits, `arrays expand to ${memoryBytes} bytes`);
+  }
+
+  /** Like `allow`, for data that the load itself keeps, and that therefore adds up. */
+  readonly spend = (storedBytes: number, cells = 0): void => {
+    this.storedBytes += storedBytes;
+    this.memoryBytes += Math.max(storedBytes, cells * CELL_BYTES);
+    this.allow(this.storedBytes, this.memoryBytes);
+  };
+}

@@ -1,0 +1,91 @@
+import { BackendError, HashpinError, type Span } from "hashpin/backend";
+import type { Library, Runtime } from "./library.js";
+import { mount, type Storage } from "./storage.js";
+
+const MODES = { read: 0, update: 1, create: 2 };
+
+/** The count, start and step of a selection, as the library takes them. A scalar has none. */
+export function hyperslab(spans: readonly Span[]): [bigint[] | null, bigint[] | null, bigint[] | null] {
+  const each = (part: keyof Span): bigint[] => spans.map((span) => BigInt(span[part]));
+  return spans.length > 0 ? [each("count"), each("start"), each("step")] : [null, null, null];
+}
+
+/** The innermost reason in the library's dump of its error stack. */
+function reasonOf(error: unknown): string {
+  const text = error instanceof Error ? error.message : String(error);
+  const reason = [...text.matchAll(/#\d+: .*? in \w+\(\): (.*)/g)].at(-1)?.[1] ?? text.split("\n")[0];
+  return reason.replace(/[:.,] .*|\.$/, "").slice(0, 100);
+}
+
+/** An open file, with an instance of the library to itself. */
+export class H5File {
+  readonly library: Library;
+  readonly id: bigint;
+  private readonly name: string;
+  private state: "open" | "broken" | "closed" = "open";
+
+  /** `tracksOrder` says whether the root of a new file remembers the order of its members. */
+  constructor(
+    readonly runtime: Runtime,
+    readonly storage: Storage,
+    private readonly mode: keyof typeof MODES,
+    tracksOrder = false,
+  ) {
+    const library = runtime.acquire();
+    this.library = library;
+    this.name = mount(library, storage);
+    // The format of HDF5 1.8 has checksums and large attributes, but not the in-use flag that a killed writer leaves set.
+    const version = mode === "read" ? -1 : library.H5F_LIBVER_V18;
+    const open = (): bigint => library.open(this.name, MODES[mode], tracksOrder, version, version);
+    try {
+      this.id = mode === "create" ? this.run(open) : this.guarded(open);
+    } catch (error) {
+      this.state = "broken";
+      this.close();
+      throw error;
+    }
+  }
+
+  /** Runs library calls. Whatever they throw becomes a `HashpinError`, or stays the file system's own error. */
+  run<T>(task: () => T): T {
+    try {
+      return task();
+    } catch (cause) {
+      if (cause instanceof HashpinError) throw cause;
+      this.state = "broken";
+      if (cause instanceof Error && "syscall" in cause) throw cause;
+      const reason = reasonOf(cause);
+      throw new BackendError(
+        this.mode === "read"
+          ? `the file is damaged or is not HDF5 (${reason}), so restore it from a copy.`
+          : `the HDF5 library cannot write this (${reason}).`,
+        { cause },
+      );
+    }
+  }
+
+  /** Like `run`, for calls that interpret stored bytes. `extraBytes` is what they may have to decompress. */
+  guarded<T>(task: () => T, extraBytes = 0): T {
+    return this.run(() => this.runtime.guard(this.library, this.storage.size + extraBytes, task));
+  }
+
+  /** Runs a task and closes the file, whatever happens. */
+  closeAfter<T>(task: (file: H5File) => T): T {
+    try {
+      return task(this);
+    } finally {
+      this.close();
+    }
+  }
+
+  close(): void {
+    if (this.state === "closed") return;
+    try {
+      if (this.state === "open") this.run(() => this.library.close_file(this.id));
+    } finally {
+      this.library.FS.unlink(this.name);
+      this.runtime.release(this.library, this.state === "open");
+      this.state = "closed";
+    }
+  }
+}

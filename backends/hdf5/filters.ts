@@ -1,0 +1,74 @@
+import { BackendError, type EncodeOptions } from "hashpin/backend";
+import type { H5File } from "./file.js";
+import type { Library } from "./library.js";
+
+export interface Filter {
+  readonly id: number;
+  readonly settings: readonly number[];
+}
+
+/** gzip, shuffle, Fletcher-32, szip, n-bit and scale-offset are part of the library. */
+const LAST_BUILT_IN = 6;
+
+/** The plugins of `h5wasm-plugins`, by registered filter id. */
+const PLUGINS: Readonly<Record<number, string>> = {
+  307: "bz2",
+  32000: "lzf",
+  32001: "blosc",
+  32004: "lz4",
+  32008: "bshuf",
+  32013: "zfp",
+  32015: "zstd",
+  32019: "jpeg",
+  32022: "bitgroom",
+  32023: "bitround",
+  32026: "blosc2",
+};
+
+interface Compressor {
+  readonly id: number;
+  readonly levels?: readonly [least: number, usual: number, most: number];
+  settings(level: number): number[];
+}
+
+const BLOSC_SHUFFLE = 1;
+const BLOSC_LZ4 = 1;
+const COMPRESSORS: Readonly<Record<string, Compressor>> = {
+  gzip: { id: 1, levels: [0, 4, 9], settings: (level) => [level] },
+  zstd: { id: 32015, levels: [1, 3, 22], settings: (level) => [level] },
+  lzf: { id: 32000, settings: () => [] },
+  // The plugin fills in the first four.
+  blosc: { id: 32001, levels: [0, 5, 9], settings: (level) => [0, 0, 0, 0, level, BLOSC_SHUFFLE, BLOSC_LZ4] },
+};
+
+/** The filter that the option `compression` asks for. */
+export function filterFor(compression: EncodeOptions["compression"] = "none"): Filter | undefined {
+  const { name, level } = typeof compression === "object" && compression ? compression : { name: compression };
+  if (name === "none") return undefined;
+  if (!Object.hasOwn(COMPRESSORS, name)) {
+    const names = Object.keys(COMPRESSORS).join(", ");
+    throw new BackendError(`compression: expected one of none, ${names}, found ${JSON.stringify(name)}`);
+  }
+  const { id, levels, settings } = COMPRESSORS[name];
+  if (level !== undefined && !(levels && Number.isInteger(level) && level >= levels[0] && level <= levels[2])) {
+    const expected = levels ? `a level from ${levels[0]} to ${levels[2]}` : "no level";
+    throw new BackendError(`compression: expected ${expected} for ${name}, found ${level}`);
+  }
+  return { id, settings: settings(level ?? levels?.[1] ?? 0) };
+}
+
+const installed = new WeakMap<Library, Set<number>>();
+
+/** Puts a filter's plugin where the library looks for it. */
+export function installFilter({ library, runtime }: H5File, id: number): void {
+  const ids = installed.get(library) ?? new Set();
+  if (id <= LAST_BUILT_IN || ids.has(id)) return;
+  const name = PLUGINS[id];
+  if (!name) {
+    throw new BackendError(`an array needs the HDF5 filter ${id}, which has no plugin here. Remove it with h5repack.`);
+  }
+  const [folder] = library.get_plugin_search_paths();
+  library.FS.mkdirTree(folder);
+  library.FS.writeFile(`${folder}/libH5Z${name}.so`, runtime.plugin(name));
+  installed.set(library, ids.add(id));
+}

@@ -1,0 +1,154 @@
+import {
+  BackendError,
+  Commented,
+  ENVELOPE,
+  Float,
+  formatPath,
+  NDArray,
+  type PathKey,
+  Table,
+  type Tree,
+  type TreeObject,
+  Vector,
+} from "hashpin/backend";
+import { escapeKey, LAYOUT } from "./names.js";
+import { packTable } from "./tables.js";
+
+export type CellKind = "int" | "float" | "bool" | "str";
+export type Cell = number | bigint | boolean | string;
+
+export interface Attribute {
+  readonly kind: "attribute";
+  readonly of: CellKind;
+  readonly cells: readonly Cell[];
+  readonly isScalar: boolean;
+}
+
+/** A one-dimensional dataset that stands for a list. */
+export interface List {
+  readonly kind: "list";
+  readonly of: CellKind;
+  readonly cells: readonly Cell[];
+}
+
+export interface ArrayMember {
+  readonly kind: "array";
+  readonly array: NDArray;
+}
+
+export interface Group {
+  readonly kind: "group";
+  readonly isList: boolean;
+  /** By escaped name. An instance's null fields are among them, though they are not written. */
+  readonly members: Map<string, Member>;
+  /** The envelope of an instance, without the markers. */
+  readonly envelope?: TreeObject;
+}
+
+/** An HDF5 object that is yet to be written. */
+export type Member = Attribute | List | ArrayMember | Group;
+
+export const NULL: Attribute = { kind: "attribute", of: "float", cells: [], isScalar: false };
+
+/** The format that Python's `versionable` refuses, since it would misread a table. */
+const FORMAT_WITH_TABLES = 2;
+/** HDF5 keeps the length of a name, and of the message around it, in 16 bits. */
+const LONGEST_NAME_BYTES = 65000;
+/** From here on, numbers of no declared type go into a dataset too: an attribute each would take minutes. */
+const LONG_LIST = 10_000;
+
+function kindOf(cell: Tree): CellKind {
+  if (typeof cell === "string") return "str";
+  if (typeof cell === "boolean") return "bool";
+  return typeof cell === "bigint" || Number.isSafeInteger(cell) ? "int" : "float";
+}
+
+function problemWith(name: string): string | undefined {
+  if (name === "") return "is empty";
+  if (name.includes("\0")) return "holds a NUL";
+  if (name.startsWith("\ufeff")) return "starts with a byte-order mark";
+  const isLong = 3 * name.length > LONGEST_NAME_BYTES && new TextEncoder().encode(name).length > LONGEST_NAME_BYTES;
+  return isLong ? `is longer than ${LONGEST_NAME_BYTES} bytes` : undefined;
+}
+
+/** Decides how each value is stored, and refuses what HDF5 cannot hold, before anything is written. */
+export class Planner {
+  hasTables = false;
+
+  constructor(private readonly keys: PathKey[] = []) {}
+
+  /** The escaped name and the layout of a member of the current group. */
+  entry(key: PathKey, node: Tree): [string, Member] {
+    const name = escapeKey(String(key));
+    const problem = problemWith(name);
+    if (problem) this.refuse(`the key ${JSON.stringify(String(key).slice(0, 40))} ${problem}`, "Rename it");
+    this.keys.push(key);
+    const member = this.member(node instanceof Commented ? node.value : node);
+    this.keys.pop();
+    return [name, member];
+  }
+
+  group(object: TreeObject): Group {
+    const members = new Map<string, Member>();
+    for (const key of Object.keys(object)) if (key !== ENVELOPE) members.set(...this.entry(key, object[key]));
+    return { kind: "group", isList: false, members, envelope: object[ENVELOPE] as TreeObject | undefined };
+  }
+
+  private member(node: Tree): Member {
+    if (node === null) return NULL;
+    if (node instanceof Float) return { kind: "attribute", of: "float", cells: [node.value], isScalar: true };
+    if (typeof node !== "object") {
+      this.checkText(node);
+      return { kind: "attribute", of: kindOf(node), cells: [node], isScalar: true };
+    }
+    if (node instanceof NDArray) return { kind: "array", array: node };
+    if (node instanceof Vector) return this.vector(node);
+    if (Array.isArray(node)) return this.list(node);
+    return node instanceof Table ? this.table(node) : this.group(node as TreeObject);
+  }
+
+  private table(table: Table): Member {
+    try {
+      const group = new Planner().group(packTable(table));
+      this.hasTables = true;
+      return group;
+    } catch (error) {
+      // Row by row, the same refusal has the path that the caller knows.
+      this.list(table.rows());
+      throw error;
+    }
+  }
+
+  private vector({ kind, values }: Vector): Member {
+    if (kind === "complex") return { kind: "attribute", of: "float", cells: values, isScalar: false };
+    if (kind === "str") for (let index = 0; index < values.length; index++) this.checkText(values[index], index);
+    return { kind: "list", of: kind, cells: values };
+  }
+
+  private list(items: Tree[]): Member {
+    if (items.length >= LONG_LIST && items.every((item) => typeof item === "number" || item instanceof Float)) {
+      const cells = items.map((item) => (item instanceof Float ? item.value : item));
+      return { kind: "list", of: items.every(Number.isSafeInteger) ? "int" : "float", cells };
+    }
+    return { kind: "group", isList: true, members: new Map(items.map((item, index) => this.entry(index, item))) };
+  }
+
+  private checkText(cell: Cell, index?: number): void {
+    if (typeof cell !== "string" || !cell.includes("\0")) return;
+    if (index !== undefined) this.keys.push(index);
+    this.refuse("this text holds a NUL", "Store it as bytes");
+  }
+
+  private refuse(found: string, remedy: string): never {
+    throw new BackendError(`${found}, which HDF5 cannot store. ${remedy}, or use another format.`, {
+      path: formatPath(this.keys),
+    });
+  }
+}
+
+export function planDocument(tree: TreeObject): Group {
+  const planner = new Planner();
+  const root = planner.group(tree);
+  const format = planner.hasTables ? { format: FORMAT_WITH_TABLES } : undefined;
+  return { ...root, envelope: { ...root.envelope, ...format, layout: LAYOUT } };
+}

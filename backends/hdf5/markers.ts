@@ -1,0 +1,43 @@
+import { toPointer } from "hashpin/backend";
+import { type Group, type Member, NULL, Planner } from "./layout.js";
+import { childPath, looksLikeList, unescapeKey } from "./names.js";
+
+/** HDF5 counts the attributes of a group that tracks their order in 16 bits. */
+const MOST_TRACKED = 65535;
+
+/** Whether a group remembers the order of its members. In a recording, each assignment would use up a number. */
+export function tracksOrder(group: Group, isRecording: boolean): boolean {
+  return !isRecording && !group.isList && group.members.size <= MOST_TRACKED;
+}
+
+/** Whether a reader, which gets attributes before children, gets the keys in their order. */
+function keepsOrder(group: Group, isRecording: boolean): boolean {
+  if (group.members.size < 2 || looksLikeList(group.members)) return true;
+  const areAttributes = Array.from(group.members.values(), (member) => member.kind === "attribute");
+  const firstChild = areAttributes.indexOf(false);
+  return tracksOrder(group, isRecording) && (firstChild < 0 || !areAttributes.includes(true, firstChild));
+}
+
+/** The `__versionable__` group of an instance: its envelope, and what the layout of its fields does not tell. */
+export function envelopeGroup(instance: Group, isRecording: boolean): Group {
+  const markers = { dicts: [] as string[], order: [] as string[] };
+  const visit = (member: Member, place: string): void => {
+    if (member.kind !== "group" || member.envelope) return;
+    if (!member.isList && looksLikeList(member.members)) markers.dicts.push(place);
+    if (!keepsOrder(member, isRecording))
+      for (const name of member.members.keys()) markers.order.push(childPath(place, name));
+    for (const [name, part] of member.members) if (part.kind === "group") visit(part, childPath(place, name));
+  };
+  const nulls: string[] = [];
+  for (const [name, member] of instance.members) {
+    if (member === NULL) nulls.push(toPointer([unescapeKey(name)]));
+    else visit(member, name);
+  }
+  const { numbers = [], ...scalars } = instance.envelope ?? {};
+  const group = new Planner().group(scalars);
+  for (const [name, cells] of Object.entries({ numbers: numbers as string[], nulls }))
+    if (cells.length > 0) group.members.set(name, { kind: "attribute", of: "str", cells, isScalar: false });
+  for (const [name, cells] of Object.entries(markers))
+    if (cells.length > 0) group.members.set(name, { kind: "list", of: "str", cells });
+  return group;
+}

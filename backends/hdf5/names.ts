@@ -1,0 +1,24 @@
+/** The attribute of a dataset that says what it stands for: `list`, `bool` or `float16`. */
+export const STANDS_FOR = "__ver_as__";
+/** The attribute of a recorded array that gives the axis along which it grows, unless that is the first. */
+export const APPEND_AXIS = "__ver_append_axis__";
+/** The version of the markers, in the root's envelope. With it, the layout of a file tells every kind of value. */
+export const LAYOUT = 1;
+
+export function escapeKey(key: string): string {
+  return key === "." ? "%2E" : key.replaceAll("%", "%25").replaceAll("/", "%2F");
+}
+
+export function unescapeKey(name: string): string {
+  return name === "%2E" ? "." : name.replace(/%2[5F]/g, decodeURIComponent);
+}
+
+export function childPath(path: string, name: string): string {
+  return path === "/" || path === "" ? path + name : `${path}/${name}`;
+}
+
+/** Whether the members of a group are named 0, 1, … */
+export function looksLikeList(members: ReadonlyMap<string, unknown>): boolean {
+  for (let index = 0; index < members.size; index++) if (!members.has(String(index))) return false;
+  return true;
+}

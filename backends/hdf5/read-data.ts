@@ -1,0 +1,108 @@
+import {
+  type ArraySource,
+  bytesToElements,
+  copySpans,
+  DTYPES,
+  type DType,
+  elementCount,
+  LimitError,
+  type Span,
+  type Tree,
+  type TypedArray,
+} from "hashpin/backend";
+import { CellReader } from "./cells.js";
+import { dtypeOf } from "./datatypes.js";
+import type { Document } from "./document.js";
+import { type H5File, hyperslab } from "./file.js";
+import { installFilter } from "./filters.js";
+import { type Metadata, withMemory } from "./library.js";
+import { countsOf, type Slab, slabsOf, whole } from "./slabs.js";
+
+export function installFilters(file: H5File, path: string): void {
+  for (const { id } of file.guarded(() => file.library.get_dataset_filters(file.id, path))) installFilter(file, id);
+}
+
+/** Reads each slab into the library's memory, and calls `take` while it is there. */
+function readSlabs(
+  file: H5File,
+  path: string,
+  { size, chunks }: Metadata,
+  slabs: Iterable<Slab>,
+  take: (pointer: number, count: number, slab: Slab) => void,
+): void {
+  const { library } = file;
+  if (chunks) installFilters(file, path);
+  for (const slab of slabs) {
+    const count = elementCount(countsOf(slab.stored));
+    const read = (pointer: number): void => {
+      library.get_dataset_data(file.id, path, ...hyperslab(slab.stored), BigInt(pointer));
+      take(pointer, count, slab);
+    };
+    file.guarded(() => withMemory(library, count * size, read), size * elementCount(chunks ?? []));
+  }
+}
+
+function allocate(dtype: DType, count: number): TypedArray {
+  const { Data, parts } = DTYPES[dtype];
+  try {
+    return new Data(count * parts);
+  } catch (cause) {
+    throw new LimitError(`an array of ${count} elements does not fit in memory. Read it in parts, with slice.`, {
+      cause,
+    });
+  }
+}
+
+/** The selected elements of a numeric dataset, as `dtype`: the stored one, or the one that it stands in for. */
+export function readElements(
+  file: H5File,
+  path: string,
+  metadata: Metadata,
+  dtype: DType,
+  spans: readonly Span[],
+): TypedArray {
+  const shape = countsOf(spans);
+  const data = allocate(dtype, elementCount(shape));
+  const stored = dtype === "bool" ? dtype : (dtypeOf(metadata) as DType);
+  readSlabs(file, path, metadata, slabsOf(spans, metadata.size, metadata.chunks), (pointer, count, { selected }) => {
+    const bytes = file.library.HEAPU8.subarray(pointer, pointer + count * metadata.size);
+    copySpans("write", data, shape, selected, bytesToElements(bytes, stored, { share: true }));
+  });
+  return data;
+}
+
+/** Every element of a dataset of any type, row-major. */
+export function readCells(document: Document, path: string, metadata: Metadata): Tree[] {
+  const shape = metadata.shape ?? [];
+  const cells: Tree[] = [];
+  document.use((file) => {
+    const reader = new CellReader(file.library, metadata, document.context.options.encoding, document.spend);
+    // A text takes more of the library's memory than its pointer shows.
+    const slabs = slabsOf(whole(shape), Math.max(metadata.size, 64));
+    readSlabs(file, path, metadata, slabs, (pointer, count) => {
+      for (const cell of reader.read(pointer, count)) cells.push(cell);
+    });
+  });
+  return cells;
+}
+
+/** A dataset as the source of a lazy array. Its `origin` is the document. */
+export function datasetSource(document: Document, path: string, metadata: Metadata, dtype: DType): ArraySource {
+  const shape = Object.freeze([...(metadata.shape ?? [])]);
+  let isCounted = document.context.options.preload === undefined;
+  return {
+    dtype,
+    shape,
+    origin: document,
+    read: (spans) =>
+      document.use((file) => {
+        const count = elementCount(countsOf(spans));
+        if (isCounted || count < elementCount(shape)) document.allow(count * metadata.size);
+        else {
+          document.spend(count * metadata.size);
+          isCounted = true;
+        }
+        return readElements(file, path, metadata, dtype, spans);
+      }),
+  };
+}

@@ -1,0 +1,155 @@
+import {
+  Ambiguous,
+  BackendError,
+  CycleError,
+  ENVELOPE,
+  formatPath,
+  isPlainObject,
+  type PathKey,
+  parserDepth,
+  pastLimit,
+  setOwn,
+  type Tree,
+  type TreeObject,
+  tooDeep,
+} from "hashpin/backend";
+import { Document } from "./document.js";
+import { childPath, LAYOUT, looksLikeList, unescapeKey } from "./names.js";
+import { type Author, readAttribute, readDataset } from "./read-leaf.js";
+import { type Found, type FoundGroup, scan } from "./scan.js";
+import { TABLE, unpackTable } from "./tables.js";
+
+/** Stands for what has no value here. It fails a load only if a field needs it. */
+class UnreadableHdf5Object {}
+
+/** The file and the nearest instance around a member. */
+interface Scope {
+  readonly document: Document;
+  readonly author: Author;
+  readonly dicts: ReadonlySet<unknown>;
+  readonly order: ReadonlyMap<unknown, number>;
+}
+
+const foreign = (document: Document): Scope => ({ document, author: "other", dicts: new Set(), order: new Map() });
+
+/** Gives the objects of a file their meaning. */
+class TreeReader {
+  private readonly keys: PathKey[] = [];
+  private readonly ancestors = new Set<Found>();
+  /** The number of values in each group that has been read. Another link to it adds as many again. */
+  private readonly sizes = new Map<Found, number>();
+  private readonly externals = new Map<string, { document: Document; root: Found | undefined }>();
+  private values = 0;
+  private repeatedValues = 0;
+  private isRepeating = false;
+
+  /** `place` is the member's path below the nearest instance. */
+  member(found: Found, scope: Scope, place: string): Tree {
+    this.values++;
+    switch (found.kind) {
+      case "attribute":
+        this.values += found.cells.length;
+        return readAttribute(scope.document, found, scope.author);
+      case "dataset":
+        return readDataset(scope.document, found, scope.author);
+      case "unreadable":
+        return new Ambiguous([new UnreadableHdf5Object() as never], found.reason);
+      case "external":
+        return this.external(found.file, found.path, scope.document);
+      case "group":
+        return this.linked(found, scope, place);
+    }
+  }
+
+  private get details(): { path: string } {
+    return { path: formatPath(this.keys) };
+  }
+
+  private external(file: string, path: string, { runtime, place, context }: Document): Tree {
+    const link = `this is a link to ${JSON.stringify(path)} in the file ${JSON.stringify(file)}`;
+    if (!context.options.externalLinks)
+      throw new BackendError(`${link}. If you trust it, pass externalLinks: true.`, this.details);
+    const neighbour = place.neighbour(file);
+    const key = `${neighbour.identity}\0${path}`;
+    const document = new Document(runtime, neighbour, context);
+    const target = this.externals.get(key) ?? { document, root: scan(document, path) };
+    this.externals.set(key, target);
+    if (!target.root) throw new BackendError(`${link}, which holds no data there.`, this.details);
+    if (this.ancestors.has(target.root)) throw this.cycle();
+    const isLink = target.root.kind === "external";
+    if (isLink) this.ancestors.add(target.root);
+    const tree = this.member(target.root, foreign(target.document), "");
+    this.ancestors.delete(target.root);
+    return tree;
+  }
+
+  private cycle(): CycleError {
+    return new CycleError("this link leads back to a group that contains it. Remove the link.", this.details);
+  }
+
+  /** Reads a group that several links may lead to. */
+  private linked(group: FoundGroup, scope: Scope, place: string): Tree {
+    const { limits } = scope.document.context;
+    if (this.ancestors.has(group)) throw this.cycle();
+    if (this.keys.length > parserDepth(limits)) throw tooDeep(limits, this.keys);
+    const { values, isRepeating } = this;
+    if (!isRepeating) this.repeatedValues += this.sizes.get(group) ?? 0;
+    if (this.repeatedValues > limits.aliasValues)
+      throw pastLimit("aliasValues", limits, `links repeat ${this.repeatedValues} values`, this.keys);
+    this.isRepeating ||= this.sizes.has(group);
+    this.ancestors.add(group);
+    const tree = this.group(group, scope, place);
+    this.ancestors.delete(group);
+    this.isRepeating = isRepeating;
+    this.sizes.set(group, this.values - values);
+    return tree;
+  }
+
+  private group({ members }: FoundGroup, outer: Scope, outerPlace: string): Tree {
+    const object: TreeObject = {};
+    const isInstance = members.has(ENVELOPE) || members.has("__OBJECT__");
+    const scope = isInstance ? this.enter(members.get(ENVELOPE), object, outer) : outer;
+    const place = isInstance ? "" : outerPlace;
+    const isList = this.keys.length > 0 && looksLikeList(members) && !scope.dicts.has(place);
+    const names = [...members.keys()].filter((name) => name !== ENVELOPE);
+    const rank = (name: string): number => scope.order.get(childPath(place, name)) ?? scope.order.size;
+    if (scope.order.size > 0 && !isList) names.sort((left, right) => rank(left) - rank(right));
+    for (const name of names) {
+      const key = scope.author === "other" ? name : unescapeKey(name);
+      if (Object.hasOwn(object, key))
+        throw new BackendError(`two members spell the key ${JSON.stringify(key)}, so remove one.`, this.details);
+      this.keys.push(isList ? Number(key) : key);
+      setOwn(object, key, this.member(members.get(name) as Found, scope, childPath(place, name)));
+      this.keys.pop();
+    }
+    if (members.has(TABLE)) return unpackTable(object, scope.document);
+    if (!isList) return object;
+    const list = Object.values(object);
+    if (scope.author === "hashpin") return list;
+    return new Ambiguous(list.length > 0 ? [list, object] : [object, list]);
+  }
+
+  /** Puts an instance's envelope on `instance`, without the markers, which go into the scope of its fields. */
+  private enter(found: Found | undefined, instance: TreeObject, { document, author }: Scope): Scope {
+    const scope: Scope = { ...foreign(document), author: author === "other" ? "versionable" : author };
+    if (!found) return scope;
+    const stored = this.member(found, foreign(document), "");
+    instance[ENVELOPE] = stored;
+    if (!isPlainObject(stored)) return scope;
+    const { layout, dicts, order, ...envelope } = stored as TreeObject;
+    if (layout !== undefined && layout !== LAYOUT)
+      throw new BackendError(`the file's HDF5 layout is not version ${LAYOUT}, so upgrade hashpin to read it.`);
+    instance[ENVELOPE] = envelope;
+    const paths = (node: Tree): Tree[] => [node instanceof Ambiguous ? node.readings[0] : (node ?? [])].flat();
+    return {
+      document,
+      author: layout === undefined ? scope.author : "hashpin",
+      dicts: new Set(paths(dicts)),
+      order: new Map(paths(order).map((path, index) => [path, index])),
+    };
+  }
+}
+
+export function readDocument(document: Document): Tree {
+  return document.use(() => new TreeReader().member(scan(document, "/") as Found, foreign(document), ""));
+}

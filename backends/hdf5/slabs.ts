@@ -1,0 +1,68 @@
+import { elementCount, type Span } from "hashpin/backend";
+
+/** Large enough to make the cost of a library call vanish, and small enough to stay in the processor's cache. */
+export const SLAB_BYTES = 2 ** 22;
+const CHUNK_BYTES = 2 ** 20;
+/** The library keeps some kilobytes for each chunk that one call touches. */
+const MOST_CHUNKS = 1024;
+
+export function whole(shape: readonly number[]): Span[] {
+  return shape.map((count) => ({ start: 0, count, step: 1 }));
+}
+
+export function countsOf(spans: readonly Span[]): number[] {
+  return spans.map((span) => span.count);
+}
+
+/** A part of a selection: where it is among the selected elements, and where in the dataset. */
+export interface Slab {
+  readonly selected: Span[];
+  readonly stored: Span[];
+}
+
+/** Cuts a selection into slabs of whole chunks. With no chunks, the slabs follow each other in row-major order. */
+export function* slabsOf(
+  spans: readonly Span[],
+  elementBytes: number,
+  chunks?: readonly number[] | null,
+): Generator<Slab> {
+  if (elementCount(countsOf(spans)) === 0) return;
+  const fitting = Math.floor(SLAB_BYTES / (elementBytes * elementCount(chunks ?? []))) || 1;
+  let room = chunks ? Math.min(fitting, MOST_CHUNKS) : fitting;
+  const block = spans.map(({ step }, axis) => Math.ceil((chunks?.[axis] || 1) / step));
+  for (let axis = spans.length - 1; axis >= 0; axis--) {
+    const times = Math.min(room, Math.ceil(spans[axis].count / block[axis]));
+    block[axis] *= times;
+    room = Math.floor(room / times);
+  }
+  const corner = spans.map(() => 0);
+  for (let axis = 0; axis >= 0; ) {
+    const selected = corner.map((start, at) => ({
+      start,
+      count: Math.min(block[at], spans[at].count - start),
+      step: 1,
+    }));
+    const stored = spans.map(({ start, step }, at) => ({
+      start: start + corner[at] * step,
+      count: selected[at].count,
+      step,
+    }));
+    yield { selected, stored };
+    for (axis = spans.length - 1; axis >= 0; axis--) {
+      corner[axis] += block[axis];
+      if (corner[axis] < spans[axis].count) break;
+      corner[axis] = 0;
+    }
+  }
+}
+
+/** A chunk shape of about 1 MiB that keeps rows whole, and divides each axis evenly so that little is padding. */
+export function chunksFor(shape: readonly number[], elementBytes: number): number[] {
+  let room = CHUNK_BYTES / elementBytes;
+  const chunks = shape.map((length) => Math.max(length, 1));
+  for (let axis = chunks.length - 1; axis >= 0; axis--) {
+    chunks[axis] = Math.ceil(chunks[axis] / Math.ceil(chunks[axis] / room));
+    room = Math.floor(room / chunks[axis]) || 1;
+  }
+  return chunks;
+}

@@ -1,0 +1,74 @@
+import type { Library } from "./library.js";
+
+/** The bytes of one file. The library reaches nothing else, so no link or setting in a file can read another. */
+export interface Storage {
+  readonly size: number;
+  /** Fills `target`, which ends within `size`. */
+  read(target: Uint8Array, position: number): void;
+  write(bytes: Uint8Array, position: number): void;
+  resize(size: number): void;
+}
+
+export class MemoryStorage implements Storage {
+  size: number;
+
+  constructor(private room: Uint8Array = new Uint8Array(0)) {
+    this.size = room.length;
+  }
+
+  get bytes(): Uint8Array {
+    return this.room.subarray(0, this.size);
+  }
+
+  read(target: Uint8Array, position: number): void {
+    target.set(this.room.subarray(position, position + target.length));
+  }
+
+  write(bytes: Uint8Array, position: number): void {
+    this.resize(Math.max(this.size, position + bytes.length));
+    this.room.set(bytes, position);
+  }
+
+  resize(size: number): void {
+    if (size > this.room.length) {
+      const { bytes } = this;
+      this.room = new Uint8Array(Math.max(size, 2 * this.room.length));
+      this.room.set(bytes);
+    }
+    this.size = size;
+  }
+}
+
+let mounted = 0;
+
+/** Shows storage to the library as a file in its virtual file system, and returns that file's name. */
+export function mount({ FS }: Library, storage: Storage): string {
+  const name = `/tmp/hashpin-${++mounted}-${Math.random().toString(36).slice(2)}`;
+  FS.writeFile(name, new Uint8Array(0));
+  const { node } = FS.lookupPath(name);
+  const { getattr } = node.node_ops;
+  const view = (heap: Int8Array, offset: number, length: number): Uint8Array =>
+    new Uint8Array(heap.buffer, offset, length);
+  Object.assign(node, {
+    node_ops: {
+      getattr: (): object => ({ ...getattr(node), size: storage.size }),
+      setattr(_node: unknown, { size }: { size?: number }): void {
+        if (size !== undefined) storage.resize(size);
+      },
+    },
+    stream_ops: {
+      llseek: (stream: { position: number }, offset: number, whence: number): number =>
+        offset + [0, stream.position, storage.size][whence],
+      read(_stream: unknown, heap: Int8Array, offset: number, wanted: number, position: number): number {
+        const length = Math.max(Math.min(wanted, storage.size - position), 0);
+        storage.read(view(heap, offset, length), position);
+        return length;
+      },
+      write(_stream: unknown, heap: Int8Array, offset: number, length: number, position: number): number {
+        storage.write(view(heap, offset, length), position);
+        return length;
+      },
+    },
+  });
+  return name;
+}

@@ -1,0 +1,88 @@
+import { copySpans, DTYPES, type DType, elementCount, type NDArray, type Span, sourceOf } from "hashpin/backend";
+import { storedTypeOf, TEXT } from "./datatypes.js";
+import { type H5File, hyperslab } from "./file.js";
+import type { Cell, CellKind } from "./layout.js";
+import { type Library, type StoredType, withMemory } from "./library.js";
+import { countsOf, slabsOf } from "./slabs.js";
+
+/** Elements on their way into a file. */
+export interface Content {
+  readonly type: StoredType;
+  readonly shape: readonly number[];
+  /** Puts the selected elements into the library's memory, and calls `write` while they are there. */
+  lend(library: Library, spans: readonly Span[], write: (pointer: number) => void): void;
+}
+
+export function arrayContent(array: NDArray): Content {
+  const type = storedTypeOf(array.dtype);
+  const { Data, parts } = DTYPES[array.dtype];
+  const { shape } = array;
+  return {
+    type,
+    shape,
+    lend(library, spans, write): void {
+      const count = elementCount(countsOf(spans));
+      const slab = sourceOf(array)?.read(spans);
+      withMemory(library, count * type.size, (pointer) => {
+        const target = new Data(library.HEAPU8.buffer, pointer, count * parts);
+        if (slab) target.set(slab as never);
+        else copySpans("read", array.data, shape, spans, target);
+        write(pointer);
+      });
+    },
+  };
+}
+
+const CELL_DTYPES = { int: "int64", float: "float64", bool: "bool" } satisfies Record<string, DType>;
+const encoder = new TextEncoder();
+
+function lendNumbers(library: Library, dtype: DType, cells: readonly Cell[], write: (pointer: number) => void): void {
+  const { Data, bytes } = DTYPES[dtype];
+  withMemory(library, cells.length * bytes, (pointer) => {
+    const target = new Data(library.HEAPU8.buffer, pointer, cells.length);
+    const convert = dtype === "int64" ? BigInt : Number;
+    for (let index = 0; index < cells.length; index++) target[index] = convert(cells[index]);
+    write(pointer);
+  });
+}
+
+/** Lends a table of pointers, followed by the texts that they point to, each ended by a NUL. */
+function lendTexts(library: Library, texts: readonly Cell[], write: (pointer: number) => void): void {
+  const joined = encoder.encode(`${texts.join("\0")}\0`);
+  const tableBytes = texts.length * TEXT.size;
+  withMemory(library, tableBytes + joined.length, (pointer) => {
+    library.HEAPU8.set(joined, pointer + tableBytes);
+    const table = new Uint32Array(library.HEAPU8.buffer, pointer, texts.length);
+    for (let index = 0, start = 0; index < texts.length; index++) {
+      table[index] = pointer + tableBytes + start;
+      start = joined.indexOf(0, start) + 1;
+    }
+    write(pointer);
+  });
+}
+
+export function cellContent(of: CellKind, cells: readonly Cell[], isScalar = false): Content {
+  return {
+    type: of === "str" ? TEXT : storedTypeOf(CELL_DTYPES[of]),
+    shape: isScalar ? [] : [cells.length],
+    lend(library, [span], write): void {
+      const part = span ? cells.slice(span.start, span.start + span.count) : cells;
+      if (of === "str") lendTexts(library, part, write);
+      else lendNumbers(library, CELL_DTYPES[of], part, write);
+    },
+  };
+}
+
+/** Writes all of `content` into a selection of a dataset, a slab at a time. */
+export function writeSlabs(
+  { library, id }: H5File,
+  path: string,
+  chunks: readonly number[],
+  spans: readonly Span[],
+  content: Content,
+): void {
+  for (const { selected, stored } of slabsOf(spans, content.type.size, chunks))
+    content.lend(library, selected, (pointer) =>
+      library.set_dataset_data(id, path, ...hyperslab(stored), BigInt(pointer)),
+    );
+}

@@ -1,0 +1,2 @@
+// `hashpin/hdf5` in Node.
+export { hdf5 } from "./backend.js";

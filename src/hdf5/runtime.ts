@@ -1,0 +1,89 @@
+import { existsSync, readFileSync } from "node:fs";
+import { createContext, Script } from "node:vm";
+import type { Library, Runtime } from "../../backends/hdf5/library.js";
+import { sharedRuntime } from "../../backends/hdf5/shared-runtime.js";
+import { BackendError } from "../errors.js";
+import { codeOf } from "../io/paths.js";
+import { libraryFactory, packageFile } from "./instantiate.js";
+
+/** An instance's memory never shrinks, so one that has grown past this is not kept. */
+const LARGEST_KEPT_BYTES = 2 ** 27;
+/** One to write a file while the other reads its arrays. */
+const MOST_KEPT = 2;
+
+function plugin(name: string): Uint8Array {
+  const file = `plugins/libH5Z${name}.so`;
+  // The build ships lzf, which every h5py can write.
+  const shipped = import.meta.url && new URL(`../../${file}`, import.meta.url);
+  const path = shipped && existsSync(shipped) ? shipped : packageFile("h5wasm-plugins", file);
+  if (path) return readFileSync(path);
+  throw new BackendError(`the HDF5 filter ${name} is not installed. Run: npm install h5wasm-plugins`);
+}
+
+/** Many times what one step of a sound file takes: a second for every 4 MB that it may cover, within bounds. */
+function patience(bytes: number): number {
+  return Math.min(3000 + Math.ceil(bytes / 4000), 120_000);
+}
+
+let watched: { context: { task?: () => unknown }; script: Script } | undefined;
+
+/** Some damage sends the library into an endless loop, and only the timeout of `vm` can interrupt WebAssembly. */
+function guard<T>(_library: Library, bytes: number, task: () => T): T {
+  watched ??= { context: createContext({}), script: new Script("task()") };
+  const { context, script } = watched;
+  const timeout = patience(bytes);
+  context.task = task;
+  try {
+    return script.runInContext(context, { timeout, displayErrors: false });
+  } catch (error) {
+    if (codeOf(error) !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
+    throw Object.assign(new Error(`reading made no progress for ${Math.round(timeout / 1000)} s`), { stalled: true });
+  } finally {
+    context.task = undefined;
+  }
+}
+
+function privateRuntime(create: () => Library): Runtime {
+  const idle: Library[] = [];
+  return {
+    plugin,
+    guard,
+    acquire(): Library {
+      const library = idle.pop() ?? create();
+      library.activate_throwing_error_handler();
+      return library;
+    },
+    release(library, intact): void {
+      if (intact && library.HEAPU8.length <= LARGEST_KEPT_BYTES && idle.length < MOST_KEPT) idle.push(library);
+    },
+  };
+}
+
+let chosen: Runtime | undefined;
+
+function available(): Runtime | undefined {
+  const create = chosen ? undefined : libraryFactory();
+  if (create) chosen = privateRuntime(create);
+  return chosen;
+}
+
+/** Makes `runtime` usable even in a bundle, where h5wasm can only be imported. */
+export async function prepareRuntime(): Promise<void> {
+  if (!available()) chosen = await sharedRuntime(plugin);
+}
+
+function current(): Runtime {
+  const found = available();
+  if (found) return found;
+  throw new BackendError(
+    "HDF5 cannot start synchronously without the files of h5wasm. Install it beside the bundle, or use save and load.",
+  );
+}
+
+/** Starts the library on first use, so that importing `hashpin/hdf5` costs nothing. */
+export const runtime: Runtime = {
+  plugin,
+  acquire: () => current().acquire(),
+  release: (library, intact) => current().release(library, intact),
+  guard: (library, bytes, task) => current().guard(library, bytes, task),
+};
