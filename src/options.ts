@@ -3,7 +3,13 @@ import type { Limits } from "./tree/limits.js";
 
 /** Something that did not stop a load but that its caller should know. */
 export interface Warning {
-  readonly code: "UNKNOWN_FIELD" | "FALLBACK_USED" | "NO_ENVELOPE" | "NOT_REWRITTEN";
+  readonly code:
+    | "UNKNOWN_FIELD"
+    | "FALLBACK_USED"
+    | "NO_ENVELOPE"
+    | "NOT_REWRITTEN"
+    | "RECORD_SKIPPED"
+    | "COMMENTS_LOST";
   /** The whole text, file and path included. */
   readonly message: string;
   readonly path: string;

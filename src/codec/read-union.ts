@@ -44,6 +44,8 @@ function contradicts({ spec }: TypeNode, node: Dict): boolean {
 function candidatesFor(members: readonly TypeNode[], node: unknown, reader: Reader): readonly TypeNode[] {
   const kind = storedKindOf(node);
   let fitting = members.filter((member) => (kind ? isStoredAs(member, kind) : member.spec.kind === "custom"));
+  // Only a float keeps the sign of zero.
+  if (Object.is(node, -0)) return fitting.toReversed();
   if (fitting.length < 2 || !isPlainObject(node)) return fitting;
   if (kind === "instance") {
     const target = node[REFERENCE] === undefined ? node : referencesOf(reader).storedTarget(node);

@@ -61,9 +61,20 @@ function checkNames(name: string, fields: readonly Field[], problems: string[]):
 
 function toSteps(migrations: Dict, problems: string[]): Map<number, Step> {
   const steps = new Map<number, Step>();
+  const sources = new Map<number, string>();
   for (const [key, step] of Object.entries(migrations)) {
-    if (/^(?:0|[1-9]\d*)$/.test(key)) steps.set(Number(key), toStep(step, `migrations[${key}]`, problems));
-    else problems.push(`migrations: expected a version as the key, found ${show(key)}`);
+    // `migrationsFrom` puts the file after the version, so that a spread cannot hide a collision.
+    const [, digits, source = "the class"] = /^(0|[1-9]\d*)(?: \((.+)\))?$/s.exec(key) ?? [];
+    const from = Number(digits);
+    if (digits === undefined) problems.push(`migrations: expected a version as the key, found ${show(key)}`);
+    else if (sources.has(from)) {
+      problems.push(
+        `migrations has two steps from version ${from}: in ${sources.get(from)} and in ${source}. Remove one.`,
+      );
+    } else {
+      sources.set(from, source);
+      steps.set(from, toStep(step, `migrations[${key}]`, problems));
+    }
   }
   return steps;
 }
@@ -83,7 +94,7 @@ function toDowngrades(given: readonly Dict[], version: number, problems: string[
 }
 
 function checkPin({ name, pinned, hash }: Definition): void {
-  if (pinned === undefined || pinned === hash) return;
+  if (pinned === undefined || pinned === hash || state.onDefine) return;
   const error = new HashMismatchError(name, pinned, hash);
   if (!state.ignoreHashErrors) throw error;
   console.warn(`hashpin: ${error.message}`);
@@ -108,7 +119,7 @@ export function define(given: unknown, parent: Definition | undefined, adapter?:
   }
   const steps = toSteps((options.migrations as Dict | undefined) ?? {}, problems);
   const downgrades = toDowngrades((options.downgrades as Dict[] | undefined) ?? [], version, problems);
-  checkChain(steps, oldestVersion, version, fields, problems);
+  if (!state.onDefine) checkChain(steps, oldestVersion, version, fields, problems);
   checkNames(name, fields, problems);
   throwProblems(name, problems);
 

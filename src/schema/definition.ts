@@ -1,6 +1,7 @@
 import { DefinitionError } from "../errors.js";
 import type { Dict } from "./objects.js";
 import { show } from "./show.js";
+import { state } from "./state.js";
 import type { Step } from "./steps.js";
 import type { Field } from "./type-node.js";
 
@@ -61,6 +62,7 @@ export interface VersionedConstructor {
 export function attach(Class: { prototype: object }, definition: Definition): void {
   Object.defineProperty(Class, DEFINITION, { value: definition });
   Object.defineProperty(Class.prototype, DEFINITION, { value: definition });
+  state.onDefine?.(Class);
 }
 
 /** The object that holds an instance's fields: as a rule, the instance itself. */

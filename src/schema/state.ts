@@ -2,6 +2,8 @@ import type { Dict } from "./objects.js";
 
 interface State {
   ignoreHashErrors: boolean;
+  /** Set by the command line while it imports a project. It is told of each class, and judges pins and chains itself. */
+  onDefine?: ((Class: object) => void) | undefined;
   /** False once it is switched off or found to be forbidden. */
   codeGeneration: boolean;
   /** Stored text that says more than the `Date` or `RegExp` made of it, with the time that the date then had. */
