@@ -57,15 +57,25 @@ export const fieldScope = (scope: string, name: string): string => `${scope}:${n
 export const partScope = (scope: string, part: string | number = ""): string => `${scope}[${part}]`;
 export const valueEntry = (value: LiteralValue): string => JSON.stringify(value);
 
-/** The members of a union by entry. Objects go by the literal fields that tell them apart. */
+/** The fields of an object that could tell it from others in a union, as `kind="disc"`. */
+function tagsOf(member: TypeDescription): string[] {
+  const fields = Object.entries("fields" in member ? member.fields : {});
+  return fields.flatMap(([name, type]) => ("values" in type ? [`${name}=${valueEntry(type.values[0])}`] : [])).sort();
+}
+
+function entryOf(member: TypeDescription, members: readonly TypeDescription[]): string {
+  const tags = tagsOf(member);
+  const elsewhere = members.flatMap((other) => (other === member ? [] : tagsOf(other)));
+  if (tags.length > 0) return tags.find((tag) => !elsewhere.includes(tag)) ?? tags.join();
+  if ("name" in member) return member.name;
+  return "item" in member || "items" in member || "key" in member ? wireOf(member) : member.kind;
+}
+
+/** The members of a union by entry, which does not depend on their order where anything else tells them apart. */
 export function memberEntries(members: readonly TypeDescription[]): Map<string, TypeDescription> {
   const entries = new Map<string, TypeDescription>();
   for (const member of members) {
-    const tags = Object.entries("fields" in member ? member.fields : {}).flatMap(([name, type]) =>
-      type.kind === "literal" ? [`${name}=${valueEntry(type.values[0])}`] : [],
-    );
-    const plain = "name" in member ? member.name : "item" in member || "key" in member ? wireOf(member) : member.kind;
-    const entry = tags.sort()[0] ?? plain;
+    const entry = entryOf(member, members);
     let free = entry;
     for (let count = 2; entries.has(free); count++) free = `${entry},${count}`;
     entries.set(free, member);

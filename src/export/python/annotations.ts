@@ -1,0 +1,96 @@
+import { pinOf } from "../../schema/canonical.js";
+import type { TypeDescription } from "../../schema/description.js";
+import { type Spec, TypeNode } from "../../schema/type-node.js";
+import { type ClassModel, nestedClass, withParts } from "../model.js";
+import type { Place } from "../place.js";
+import type { Report } from "../report.js";
+import { literal, type PythonScope } from "./scope.js";
+import { CLASSES } from "./values.js";
+
+/** What stands for a `t.object`, which the pin's grammar has only in hashpin. */
+const ANY_DICT: TypeDescription = { kind: "record", key: { kind: "string" }, value: { kind: "json" } };
+const UNHASHABLE = /^(?:list|set|record|map|object|class|ndarray|typedArray)$/;
+
+/** As much of a type as the pin looks at. */
+function pinned(given: TypeDescription, owner: ClassModel): TypeNode {
+  const type = given.kind === "object" ? ANY_DICT : given;
+  const part = (inner: TypeDescription): TypeNode => pinned(inner, owner);
+  let parts = {};
+  if ("item" in type) parts = { item: part(type.item) };
+  else if ("items" in type) parts = { items: type.items.map(part) };
+  else if ("key" in type) parts = { key: part(type.key), value: part(type.value) };
+  else if ("members" in type) parts = { members: type.members.map(part) };
+  else if (type.kind === "class") parts = { name: nestedClass(owner, type.name).name };
+  return new TypeNode({ ...type, ...parts } as Spec);
+}
+
+/** The pin of the generated annotations. */
+export function pythonPin(owner: ClassModel): string {
+  return pinOf(Object.entries(owner.fields).map(([name, type]) => ({ name, type: pinned(type, owner) })));
+}
+
+export class PythonAnnotations {
+  constructor(
+    private readonly scope: PythonScope,
+    private readonly report: Report,
+    /** The classes so far. Any other is named in quotes. */
+    private readonly defined: ReadonlyMap<ClassModel, unknown>,
+  ) {}
+
+  write(type: TypeDescription, place: Place): string {
+    const { scope } = this;
+    const parts = (types: readonly TypeDescription[]): string[] => types.map((part) => this.write(part, place));
+    const generic = (name: string, ...given: string[]): string => `${scope.builtin(name)}[${given.join(", ") || "()"}]`;
+    switch (type.kind) {
+      case "null":
+      case "undefined":
+        return "None";
+      case "set":
+      case "frozenset":
+        if (withParts(type.item).some(({ kind }) => UNHASHABLE.test(kind)))
+          this.report.add(place, "a set in Python cannot hold lists, dicts, arrays or dataclasses");
+        return generic(type.kind, ...parts([type.item]));
+      case "list":
+        return generic("list", ...parts([type.item]));
+      case "tupleOf":
+        return generic("tuple", ...parts([type.item]), "...");
+      case "tuple":
+        return generic("tuple", ...parts(type.items));
+      case "record":
+      case "map":
+        return generic("dict", ...parts([type.key, type.value]));
+      case "object":
+        this.report.add(place, "Python has no t.object, so it becomes dict[str, Any]. Use a class to keep its fields.");
+        return this.write(ANY_DICT, place);
+      case "union": {
+        const members = [...new Set(parts(type.members))];
+        const present = members.filter((member) => member !== "None");
+        if (members.length === 1) return members[0];
+        return present.length === 1
+          ? `${scope.use("typing", "Optional")}[${present[0]}]`
+          : `${scope.use("typing", "Union")}[${members.join(", ")}]`;
+      }
+      case "literal":
+        return `${scope.use("typing", "Literal")}[${type.values.map(literal).join(", ")}]`;
+      case "enum":
+        return scope.declare(type.name, type.values).name;
+      case "custom":
+        this.report.add(
+          place,
+          `the custom type ${type.name} becomes an empty class, which needs a body and a converter`,
+        );
+        return scope.declare(type.name).name;
+      case "ndarray":
+      case "typedArray":
+        if (!type.dtype) return scope.use("numpy", "ndarray");
+        return `${scope.use("numpy.typing", "NDArray")}[${scope.use("numpy", type.dtype === "bool" ? "bool_" : type.dtype)}]`;
+      case "class": {
+        const held = nestedClass(place.owner, type.name);
+        const name = scope.classNames.get(held) as string;
+        return this.defined.has(held) ? name : `"${name}"`;
+      }
+      default:
+        return scope.use(...(CLASSES[type.kind] as [string, string]));
+    }
+  }
+}
