@@ -9,7 +9,8 @@ export interface Warning {
     | "NO_ENVELOPE"
     | "NOT_REWRITTEN"
     | "RECORD_SKIPPED"
-    | "COMMENTS_LOST";
+    | "COMMENTS_LOST"
+    | "EDIT_NOT_MIGRATED";
   /** The whole text, file and path included. */
   readonly message: string;
   readonly path: string;

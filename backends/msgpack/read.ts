@@ -3,6 +3,7 @@ import {
   type DecodeContext,
   narrowInteger,
   parserDepth,
+  pastLimit,
   setOwn,
   type Tree,
   type TreeObject,
@@ -43,7 +44,11 @@ class Parser {
   /** Checks a declared length against what is left, before anything is allocated for it. */
   private need(length: number): void {
     const left = this.bytes.length - this.at;
-    if (length > left) this.fail(`expected ${length} more bytes, found ${left}. The file may have been cut short.`);
+    if (length <= left) return;
+    const { limits } = this.context;
+    if (length > limits.documentBytes)
+      throw pastLimit("documentBytes", limits, `offset ${this.at}: a header declares a length of ${length}`);
+    this.fail(`expected ${length} more bytes, found ${left}. The file may have been cut short.`);
   }
 
   /** Moves past `length` bytes, and returns where they start. */

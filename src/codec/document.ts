@@ -1,6 +1,7 @@
 import type { BackendTraits } from "../backend/contract.js";
 import {
   DefinitionError,
+  HashpinError,
   type Issue,
   inFile,
   invalid,
@@ -84,6 +85,9 @@ export interface DocumentOrigin extends Origin {
   locate?: ((places: readonly (readonly PathKey[])[]) => (number | undefined)[]) | undefined;
 }
 
+/** Where the reader stood when an error ended a load. */
+export const placesOfErrors: WeakMap<HashpinError, readonly PathKey[]> = new WeakMap();
+
 /** More issues than this rarely help, and each costs a search. */
 const ISSUES_LOCATED = 100;
 
@@ -119,6 +123,7 @@ export function readDocument(
     try {
       value = readValue(classType(Class), tree, Class[DEFINITION], reader);
     } catch (error) {
+      if (error instanceof HashpinError) placesOfErrors.set(error, reader.keys);
       if (!(error instanceof ValidationError)) throw error;
       for (const issue of error.issues) reader.issues.push(issue);
     }

@@ -3,7 +3,7 @@ import type { ReadOptions, WriteOptions } from "../options.js";
 import { requireClass } from "../schema/definition.js";
 import type { Untyped } from "../schema/steps.js";
 import type { ClassOf } from "../schema/type.js";
-import { readDocument, writeDocument } from "./document.js";
+import { placesOfErrors, readDocument, writeDocument } from "./document.js";
 
 const PLAIN = { native: ["loneSurrogate"] } as const;
 
@@ -22,7 +22,7 @@ export function issuesOf(error: unknown): readonly Issue[] {
   if (error instanceof ValidationError) return error.issues;
   if (!(error instanceof HashpinError) || error.code === "DEFINITION") throw error;
   const { path = "", message } = error;
-  return [{ path, keys: [], message: path ? message.slice(path.length + 2) : message }];
+  return [{ path, keys: placesOfErrors.get(error) ?? [], message: path ? message.slice(path.length + 2) : message }];
 }
 
 /** Tells whether `fromPlain` would succeed. Warnings go only to `onWarning`. */

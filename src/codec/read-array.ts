@@ -5,6 +5,7 @@ import { isPlainObject } from "../schema/objects.js";
 import { elementCount } from "../schema/ranges.js";
 import type { SpecOf } from "../schema/type-node.js";
 import { isArrayJson } from "../tree/array-json.js";
+import { fromBase64 } from "../tree/base64.js";
 import { Ambiguous } from "../tree/nodes.js";
 import { numberFromText } from "../tree/scalar-text.js";
 import { NO_MATCH } from "./read-scalar.js";
@@ -120,7 +121,9 @@ function withheld({ dtype, shape }: NDArray, { path, origin: { file } }: Reader)
   });
 }
 
-export function readArray(spec: SpecOf<"ndarray" | "typedArray">, node: unknown, reader: Reader): unknown {
+export function readArray(spec: SpecOf<"ndarray" | "typedArray">, stored: unknown, reader: Reader): unknown {
+  // A step's view cannot tell a Uint8Array from bytes, and shows both as base64.
+  const node = spec.dtype === "uint8" && typeof stored === "string" ? fromBase64(stored) : stored;
   let array = Array.isArray(node) ? fromNestedList(node, spec.dtype) : storedArray(node, reader);
   if (!array || !widens(array.dtype, spec.dtype ?? array.dtype)) return NO_MATCH;
   if (spec.dtype && spec.dtype !== array.dtype) array = widened(array, spec.dtype);

@@ -2,13 +2,20 @@ import { ValidationError } from "../errors.js";
 import type { StepHost } from "../migrate/host.js";
 import { acceptFields, refuseStrangers } from "../schema/accept.js";
 import type { Definition } from "../schema/definition.js";
-import type { Dict } from "../schema/objects.js";
+import { NDArray } from "../schema/ndarray.js";
+import { type Dict, isPlainObject, mapValues } from "../schema/objects.js";
 import type { Field } from "../schema/type-node.js";
 import { Walk } from "../schema/walk.js";
 import { readFields, strangersIn } from "./read-fields.js";
 import type { Reader } from "./reader.js";
 import { open, restore, view } from "./view.js";
 import { fieldsToView } from "./write-instance.js";
+
+function copyArrays(node: unknown): unknown {
+  if (node instanceof NDArray) return node.slice();
+  if (Array.isArray(node)) return node.map(copyArrays);
+  return isPlainObject(node) ? mapValues(node, copyArrays) : node;
+}
 
 /** Lends a reader to migration steps. */
 export class ReaderHost implements StepHost {
@@ -28,6 +35,10 @@ export class ReaderHost implements StepHost {
 
   view(node: unknown): unknown {
     return view(node, this.reader);
+  }
+
+  copy(constant: unknown): unknown {
+    return copyArrays(view(constant, this.reader));
   }
 
   restore(stored: unknown, edited: unknown): unknown {

@@ -10,6 +10,8 @@ export interface StepHost {
   readonly mayRewrite: boolean;
   /** A deep copy in the form that is the same for every backend. */
   view(node: unknown): unknown;
+  /** A view of a step's own constant, which shares no array with it either. */
+  copy(constant: unknown): unknown;
   /** Where `edited` left a part of `view(stored)` alone, gives it back the readings that the view dropped. */
   restore(stored: unknown, edited: unknown): unknown;
   /** A shallow copy of a stored object or list, or undefined for anything else. */

@@ -29,7 +29,7 @@ export class Draft {
         const place = this.find(field, true);
         // A nullable object that is null has nowhere to put the field, and needs none.
         if (!place || getOwn(...place) !== undefined) break;
-        const given = typeof value === "function" ? synchronous(value()) : this.host.view(value);
+        const given = typeof value === "function" ? synchronous(value()) : this.host.copy(value);
         if (given !== undefined) setOwn(...place, given);
         break;
       }

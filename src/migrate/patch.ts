@@ -47,7 +47,7 @@ export function applyPatch(patch: readonly PatchOperation[], data: Dict, host: S
   for (const operation of patch) {
     const { op, path } = operation;
     if (op === "remove") get(path, true);
-    else if (op === "add" || op === "replace") put(path, host.view(operation.value), op === "add");
+    else if (op === "add" || op === "replace") put(path, host.copy(operation.value), op === "add");
     else if ("from" in operation) {
       if (op === "move" && path.startsWith(`${operation.from}/`))
         throw new Error(`the patch moves ${show(operation.from)} into itself`);

@@ -34,7 +34,9 @@ function runCheck({ test, message }: Check, value: unknown, walk: Walk): void {
   }
   for (const issue of (verdict as StandardResult<unknown>).issues ?? []) {
     const keys = Array.from(issue.path ?? [], (part) => (typeof part === "object" ? part.key : part));
-    walk.fail(message ?? issue.message, ...keys.map((key): PathKey => (typeof key === "number" ? key : String(key))));
+    // A member of a set has no key that a path could show.
+    const end = keys.findIndex((key) => typeof key !== "string" && typeof key !== "number");
+    walk.fail(message ?? issue.message, ...((end < 0 ? keys : keys.slice(0, end)) as PathKey[]));
   }
 }
 
