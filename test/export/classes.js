@@ -1,7 +1,8 @@
 // The classes that every target is tried on, with values of them.
-import { NDArray, t, Versioned } from "hashpin";
+import { NDArray, t, toPlain, Versioned } from "hashpin";
 
 export const define = (name, fields, options) => class extends Versioned({ name, version: 1, fields, ...options }) {};
+export const stored = (value, options) => JSON.parse(JSON.stringify(toPlain(value, options)));
 export const quiet = { onWarning() {} };
 
 export function warningsOf(exporter, Class, options) {

@@ -30,5 +30,5 @@ const CONSUMERS = {
   },
 };
 
-const result = await CONSUMERS[process.argv[2]](deserialize(readFileSync(0)));
-process.stdout.write(serialize(result));
+const requests = deserialize(readFileSync(0));
+process.stdout.write(serialize(await Promise.all(requests.map(CONSUMERS[process.argv[2]]))));

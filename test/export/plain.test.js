@@ -1,7 +1,7 @@
 // JSON Schema, Zod and TypeScript describe the same documents, so they are held to the same verdicts.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fromPlain, t, toPlain } from "hashpin";
+import { fromPlain, t } from "hashpin";
 import { toJsonSchema, toTypeScript, toZod } from "hashpin/export";
 import { describe, expect, test, vi } from "vitest";
 import { linkedProject, node, ROOT, writeFiles } from "../support/installed.js";
@@ -16,6 +16,7 @@ import {
   Probe,
   quiet,
   Shape,
+  stored,
   TREE,
   Tree,
   TYPES,
@@ -24,7 +25,6 @@ import {
 import { consume } from "./consumers.js";
 
 const project = linkedProject(scratch()("project"), {}, ["zod"]);
-const stored = (value, options) => JSON.parse(JSON.stringify(toPlain(value, options)));
 const changed = (value, changes) => JSON.parse(JSON.stringify({ ...stored(value), ...changes }));
 let modules = 0;
 

@@ -1,6 +1,7 @@
 // Needs Python with NumPy, and protoc. Python's `versionable` itself is not run: see export-versionable.py.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import fc from "fast-check";
 import { NDArray, t } from "hashpin";
 import { toProto, toPython } from "hashpin/export";
 import { expect, test } from "vitest";
@@ -19,6 +20,7 @@ import {
 } from "../export/classes.js";
 import { writeFiles } from "../support/installed.js";
 import { python } from "../support/python.js";
+import { randomClass } from "../support/random-schemas.js";
 import { scratch } from "../support/scratch.js";
 
 const folder = scratch();
@@ -140,9 +142,22 @@ assert one.grid.dtype == "float16" and one.grid.tolist() == [[1.5], [-2]] and on
   ]);
 });
 
+const RANDOM = fc.sample(randomClass, {
+  seed: Number(process.env.SEED ?? 2026),
+  numRuns: Number(process.env.RUNS ?? 100),
+});
+const Random = define("Random", { all: t.tuple(...RANDOM.map(({ type }) => type)) });
+
+test("random classes keep their pins, unless that is reported", () => {
+  const pins = runPython(Random);
+  const warnings = warningsOf(toPython, Random);
+  for (const { name, hash } of RANDOM.map(({ type }) => type.schema))
+    expect(pins[name] === hash).toBe(!warnings.some((message) => message.startsWith(`${name}: the annotations`)));
+});
+
 test("protoc compiles the files of several classes together, with no warning", () => {
   const files = Object.fromEntries(
-    [Everything, Tree, Shape, Odd].map((Class, index) => [`${index}.proto`, toProto(Class, quiet)]),
+    [Everything, Tree, Shape, Odd, Random].map((Class, index) => [`${index}.proto`, toProto(Class, quiet)]),
   );
   writeFiles(folder("proto"), files);
   const { error, status, stderr } = spawnSync("protoc", ["--python_out=.", ...Object.keys(files)], {
