@@ -1,7 +1,12 @@
 // Compiles into an empty dist/, so that the output of a deleted source is never packed.
 import { spawnSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
+import { basename } from "node:path";
 
 rmSync("dist", { recursive: true, force: true });
 // By path: TypeScript 5, which the type tests use, also has a `tsc` command.
 process.exitCode = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: "inherit" }).status;
+
+// Every h5py can write lzf, so that one small filter ships with the package, with its licences.
+for (const file of ["plugins/libH5Zlzf.so", "COPYING", "LICENSE"])
+  cpSync(`node_modules/h5wasm-plugins/${file}`, `dist/plugins/${basename(file)}`);

@@ -19,28 +19,32 @@ function scalar(tag: string, value: string, style: ScalarStyle = SCALAR_STYLE.PL
   return { kind: "scalar", tag, tagged: false, style, value };
 }
 
-function text(value: string): Node {
+/** From this depth on, values go on one line. js-yaml takes cubic time over deeply indented blocks. */
+const FLOW_FROM = 64;
+
+function text(value: string, depth: number): Node {
   // Escapes are the one style in which every parser agrees on line breaks, tabs and invisible characters.
   if (/[\p{C}\p{Zl}\p{Zp}]/u.test(value)) return scalar(TAGS.str, value, SCALAR_STYLE.DOUBLE_QUOTED);
-  return scalar(TAGS.str, value, needsQuotes(value) ? SCALAR_STYLE.SINGLE_QUOTED : SCALAR_STYLE.PLAIN);
+  return scalar(TAGS.str, value, depth > FLOW_FROM || needsQuotes(value) ? SCALAR_STYLE.SINGLE_QUOTED : SCALAR_STYLE.PLAIN);
 }
 
-function toNode(given: Tree): Node {
+function toNode(given: Tree, depth: number): Node {
   const tree = bare(given);
-  if (typeof tree === "string") return text(tree);
+  if (typeof tree === "string") return text(tree, depth);
   if (typeof tree === "bigint" || Number.isSafeInteger(tree)) return scalar(TAGS.int, String(tree));
   if (typeof tree === "number") return scalar(TAGS.float, spellFloat(tree));
   if (typeof tree === "boolean" || tree === null) return scalar(tree === null ? TAGS.null : TAGS.bool, String(tree));
   if (tree instanceof Float) return scalar(TAGS.float, spellFloat(tree.value));
-  if (Array.isArray(tree))
-    return { kind: "sequence", tag: TAGS.seq, tagged: false, style: COLLECTION_STYLE.BLOCK, items: tree.map(toNode) };
+  const style = depth < FLOW_FROM ? COLLECTION_STYLE.BLOCK : COLLECTION_STYLE.FLOW;
+  if (Array.isArray(tree)) return { kind: "sequence", tag: TAGS.seq, tagged: false, style, items: tree.map((item) => toNode(item, depth + 1)) };
   const object = tree instanceof NDArray ? arrayToJsonText(tree) : (tree as TreeObject);
-  const items = Object.keys(object).map((key) => ({ key: text(key), value: toNode(object[key]) }));
-  return { kind: "mapping", tag: TAGS.map, tagged: false, style: COLLECTION_STYLE.BLOCK, items };
+  const items = [];
+  for (const key of Object.keys(object)) items.push({ key: text(key, depth + 1), value: toNode(object[key], depth + 1) });
+  return { kind: "mapping", tag: TAGS.map, tagged: false, style, items };
 }
 
 function toText(tree: Tree): string {
-  return present([{ contents: toNode(tree), directives: [] }], {
+  return present([{ contents: toNode(tree, 0), directives: [] }], {
     schema: CORE_SCHEMA,
     lineWidth: -1,
     seqNoIndent: true,

@@ -6,10 +6,14 @@ import { elementCount } from "../schema/ranges.js";
 import type { SpecOf } from "../schema/type-node.js";
 import { isArrayJson } from "../tree/array-json.js";
 import { fromBase64 } from "../tree/base64.js";
+import { pastLimit } from "../tree/limits.js";
 import { Ambiguous } from "../tree/nodes.js";
 import { numberFromText } from "../tree/scalar-text.js";
 import { NO_MATCH } from "./read-scalar.js";
 import type { Reader } from "./reader.js";
+
+/** An element of a list on the heap, with the copies made on the way there. */
+const BYTES_A_LIST_ELEMENT = 32;
 
 function naturalDType(elements: readonly unknown[]): DType {
   if (elements.length > 0 && elements.every((element) => typeof element === "boolean")) return "bool";
@@ -68,8 +72,11 @@ export function storedArray(node: unknown, reader: Reader): NDArray | undefined 
 }
 
 /** The elements of a numeric array as nested lists, for a field that is a list. */
-export function arrayToLists(array: NDArray): unknown[] | undefined {
+export function arrayToLists(array: NDArray, { limits, keys }: Reader): unknown[] | undefined {
   if (array.shape.length === 0 || DTYPES[array.dtype].parts === 2) return undefined;
+  const bytes = elementCount(array.shape) * BYTES_A_LIST_ELEMENT;
+  if (bytes > limits.arrayBytes)
+    throw pastLimit("arrayBytes", limits, `an array would take ${bytes} bytes as a list`, keys);
   let level = Array.from<number | bigint, unknown>(array.data, (element) =>
     array.dtype === "bool" ? element === 1 : element,
   );

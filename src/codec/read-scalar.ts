@@ -2,6 +2,7 @@ import { hasForm } from "../schema/accept.js";
 import { parseDate, parseTime } from "../schema/calendar.js";
 import { isBytes } from "../schema/dtype.js";
 import { NDArray } from "../schema/ndarray.js";
+import { isPlainObject } from "../schema/objects.js";
 import type { TypeNode } from "../schema/type-node.js";
 import { fromBase64 } from "../tree/base64.js";
 import { firstReading, narrowInteger } from "../tree/nodes.js";
@@ -23,7 +24,7 @@ function toFloat(node: unknown): number | undefined {
 
 function toComplex(node: unknown): unknown {
   const pair = node instanceof NDArray && `${node.shape}` === "2" ? Array.from<unknown>(node.data) : node;
-  if (!Array.isArray(pair) || pair.length !== 2) return typeof node === "object" ? { ...node } : undefined;
+  if (!Array.isArray(pair) || pair.length !== 2) return isPlainObject(node) ? { ...node } : undefined;
   return { re: toFloat(firstReading(pair[0])), im: toFloat(firstReading(pair[1])) };
 }
 

@@ -9,7 +9,7 @@ import { isStoredAs, type StoredKind } from "../schema/union.js";
 import { isArrayJson } from "../tree/array-json.js";
 import { hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
-import { Ambiguous, firstReading } from "../tree/nodes.js";
+import { Ambiguous } from "../tree/nodes.js";
 import { Table } from "../tree/table.js";
 import { NO_MATCH } from "./read-scalar.js";
 import { readValue } from "./read-value.js";
@@ -70,18 +70,7 @@ function lenientFor(members: readonly TypeNode[], node: unknown): readonly TypeN
   );
 }
 
-export function readUnion(
-  { members, pair }: SpecOf<"union">,
-  stored: unknown,
-  owner: Definition,
-  reader: Reader,
-): unknown {
-  if (pair) {
-    const node = firstReading(stored);
-    return node === null || node === undefined
-      ? readValue(pair.nothing, null, owner, reader)
-      : readValue(pair.present, stored, owner, reader);
-  }
+export function readUnion({ members }: SpecOf<"union">, stored: unknown, owner: Definition, reader: Reader): unknown {
   const readings = stored instanceof Ambiguous ? stored.readings : [stored];
   const trials = readings.flatMap((node) =>
     candidatesFor(members, node, reader).map((member) => ({ member, node, own: true })),

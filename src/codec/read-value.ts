@@ -1,6 +1,5 @@
 import { messageOf } from "../errors.js";
 import { hasForm } from "../schema/accept.js";
-import { checkConstraints } from "../schema/constraints.js";
 import { copyValue } from "../schema/defaults.js";
 import type { Definition } from "../schema/definition.js";
 import { mismatch } from "../schema/expected.js";
@@ -27,7 +26,7 @@ function itemsOf(node: unknown, reader: Reader): readonly unknown[] | undefined 
   if (node instanceof Table) return node.rows();
   if (node instanceof Set) return [...node];
   const array = storedArray(node, reader);
-  return array && arrayToLists(array);
+  return array && arrayToLists(array, reader);
 }
 
 function readSequence(
@@ -127,6 +126,8 @@ function readParts(type: TypeNode, node: unknown, owner: Definition, reader: Rea
       return readArray(spec, node, reader);
     case "object":
       return readObject(spec.fields, node, owner, reader);
+    case "union":
+      return readUnion(spec, node, owner, reader);
     case "custom":
       return readCustom(type, spec, node, owner, reader);
     case "json": {
@@ -164,25 +165,26 @@ function useFallback(type: TypeNode, node: unknown, owner: Definition, reader: R
  * type belongs to.
  */
 export function readValue(
-  type: TypeNode,
+  declared: TypeNode,
   stored: unknown,
   owner: Definition,
   reader: Reader,
   mayFallBack = true,
 ): unknown {
-  if (type.modifiers.fallback && mayFallBack) return useFallback(type, stored, owner, reader);
+  if (declared.modifiers.fallback && mayFallBack) return useFallback(declared, stored, owner, reader);
+  // Nullable types and classes are handled in this frame, to spare stack in deeply nested instances.
+  const pair = declared.spec.kind === "union" ? declared.spec.pair : undefined;
+  if (pair && (firstReading(stored) ?? null) === null) return pair.nothing.spec.kind === "null" ? null : undefined;
+  const type = pair?.present ?? declared;
+  if (pair && type.modifiers.fallback && mayFallBack) return useFallback(type, stored, owner, reader);
   const { spec } = type;
   const before = reader.issues.length;
   const node =
     stored instanceof Ambiguous && spec.kind !== "union" && spec.kind !== "custom" ? choose(type, stored) : stored;
-  let value: unknown;
-  // Not through `readParts`, to spare stack in deeply nested instances.
-  if (spec.kind === "class") value = readInstance(spec.resolve(), node, reader);
-  else if (spec.kind === "union") value = readUnion(spec, node, owner, reader);
-  else value = readParts(type, node, owner, reader);
-  if (value === NO_MATCH) return reader.fail(describeMismatch(type, stored, reader));
-  if (type.constrained && reader.issues.length === before && !reader.references?.isUnfinished(value)) {
-    checkConstraints(type, value, reader);
-  }
+  const value =
+    spec.kind === "class" ? readInstance(spec.resolve(), node, reader) : readParts(type, node, owner, reader);
+  if (value === NO_MATCH) return reader.fail(describeMismatch(declared, stored, reader));
+  if (type.constrained) reader.constrain(type, value, before);
+  if (pair && declared.constrained) reader.constrain(declared, value, before);
   return value;
 }

@@ -1,7 +1,9 @@
 import { HashpinError, type Issue, invalid, messageOf, type PathKey, placed } from "../errors.js";
 import type { ReadOptions, Warning } from "../options.js";
+import { checkConstraints } from "../schema/constraints.js";
 import type { NDArray } from "../schema/ndarray.js";
 import type { Dict } from "../schema/objects.js";
+import type { TypeNode } from "../schema/type-node.js";
 import { Walk } from "../schema/walk.js";
 import { arrayFromJson } from "../tree/array-json.js";
 import { ENVELOPE } from "../tree/keys.js";
@@ -48,6 +50,11 @@ export class Reader extends Walk {
 
   checkDepth(): void {
     if (this.keys.length >= this.limits.depth) throw tooDeep(this.limits, this.keys);
+  }
+
+  /** Applies a type's constraints to a value that was read with no issue after the first `before`. */
+  constrain(type: TypeNode, value: unknown, before: number): void {
+    if (this.issues.length === before && !this.references?.isUnfinished(value)) checkConstraints(type, value, this);
   }
 
   /** Warns once a load for each subject, so that a list of a million does not give a million warnings. */

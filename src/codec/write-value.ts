@@ -195,6 +195,8 @@ function writeParts(type: TypeNode, value: unknown, owner: Definition, writer: W
       return writeDict(spec, value, owner, writer);
     case "object":
       return writeObject(spec.fields, value as Dict, owner, writer);
+    case "union":
+      return writeUnion(type, spec, value, owner, writer);
     case "custom":
       return writeCustom(spec, value, owner, writer);
     case "json":
@@ -205,15 +207,19 @@ function writeParts(type: TypeNode, value: unknown, owner: Definition, writer: W
 }
 
 /** The interpreter: validates a value and gives its stored form, or records issues. */
-export function writeValue(type: TypeNode, value: unknown, owner: Definition, writer: Writer): Tree {
-  if (!hasForm(type, value)) return writer.refuse(mismatch(type, value));
+export function writeValue(declared: TypeNode, value: unknown, owner: Definition, writer: Writer): Tree {
+  if (!hasForm(declared, value)) return writer.refuse(mismatch(declared, value));
+  // Nullable types and classes are handled in this frame, to spare stack in deeply nested instances.
+  const pair = declared.spec.kind === "union" ? declared.spec.pair : undefined;
+  if (pair && (value ?? null) === null) return null;
+  const type = pair?.present ?? declared;
   const { spec } = type;
   const before = writer.issues.length;
-  let written: Tree;
-  // Not through `writeParts`, to spare stack in deeply nested instances.
-  if (spec.kind === "class") written = writeInstance(spec.resolve(), value as Dict, writer);
-  else if (spec.kind === "union") written = writeUnion(type, spec, value, owner, writer);
-  else written = writeParts(type, value, owner, writer);
+  const written =
+    spec.kind === "class"
+      ? writeInstance(spec.resolve(), value as Dict, writer)
+      : writeParts(type, value, owner, writer);
   if (type.constrained && writer.issues.length === before) checkConstraints(type, value, writer);
+  if (pair && declared.constrained && writer.issues.length === before) checkConstraints(declared, value, writer);
   return written;
 }

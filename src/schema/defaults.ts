@@ -4,11 +4,18 @@ import type { TypedArray } from "./dtype.js";
 import { equalValues } from "./equal.js";
 import type { NDArray } from "./ndarray.js";
 import { type Dict, isPlainObject, mapValues } from "./objects.js";
+import { state } from "./state.js";
 import type { Field, TypeNode } from "./type-node.js";
 
 function copyFields(fields: readonly Field[], value: Dict): Dict {
   const present = fields.filter(({ name }) => Object.hasOwn(value, name));
   return Object.fromEntries(present.map(({ name, type }) => [name, copyValue(type, value[name])]));
+}
+
+function withSpellingOf(original: object, copy: object): object {
+  const spelling = state.spellings.get(original);
+  if (spelling) state.spellings.set(copy, spelling);
+  return copy;
 }
 
 /** A copy of a valid value that shares nothing with it. */
@@ -50,9 +57,9 @@ export function copyValue(type: TypeNode, value: unknown): unknown {
       return construct(Class, copyFields(Class[DEFINITION].fields, fieldsOf(value)));
     }
     case "datetime":
-      return new Date(value as Date);
+      return withSpellingOf(value, new Date(value as Date));
     case "regexp":
-      return new RegExp(value as RegExp);
+      return withSpellingOf(value, new RegExp(value as RegExp));
     default:
       return Array.isArray(value)
         ? value.map((item) => copyValue(type, item))

@@ -52,8 +52,9 @@ test("arrayBytes counts all the arrays of a document", () => {
 });
 
 describe("a small file that stands for a huge value is refused within a heap of 200 MB", () => {
-  const zip = Buffer.from(zipSync({ "data.npy": new Uint8Array(2 ** 22) }));
-  zip.writeUInt32LE(2 ** 32 - 2, zip.lastIndexOf("PK\x01\x02") + 24);
+  const zip = Buffer.from(zipSync({ "data.npy": new Uint8Array(2 ** 22) }, { level: 0 }));
+  zip.writeUInt16LE(8, zip.lastIndexOf("PK\x01\x02") + 10);
+  zip.writeUInt32LE(2 ** 31 - 2, zip.lastIndexOf("PK\x01\x02") + 24);
   const aliases = Array.from({ length: 12 }, (_, level) => `  - &a${level + 1} [${Array(9).fill(`*a${level}`)}]`);
   const text = (word) => [0xa0 + word.length, ...Buffer.from(word)];
   const nulls = [
