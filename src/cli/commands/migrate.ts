@@ -1,0 +1,15 @@
+import { type Command, Option } from "commander";
+import { withBatchFlags, withReadFlags, withWriteFlags } from "../data/options.js";
+
+export function register(program: Command): void {
+  const command = program
+    .command("migrate")
+    .description("bring files up to today's versions; a dry run without --write or --out")
+    .argument("<files...>", "files, folders or globs")
+    .addOption(new Option("--write", "replace each outdated file, once its result is verified").conflicts("out"))
+    .option("--out <folder>", "write a migrated copy of the files there, and leave them as they are");
+  withReadFlags(withWriteFlags(withBatchFlags(command))).action(async (patterns, flags) => {
+    const action = flags.write || flags.out !== undefined ? "migrate" : "rehearse";
+    await (await import("../data/batch.js")).runBatch(patterns, { ...flags, action });
+  });
+}

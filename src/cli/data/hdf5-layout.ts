@@ -1,0 +1,63 @@
+import { Document } from "../../../backends/hdf5/document.js";
+import { APPEND_AXIS, STANDS_FOR } from "../../../backends/hdf5/names.js";
+import { type Found, type FoundDataset, scan } from "../../../backends/hdf5/scan.js";
+import { decodeContext } from "../../codec/bytes.js";
+import { onDisk } from "../../hdf5/disk.js";
+import { runtime } from "../../hdf5/runtime.js";
+import type { ReadOptions } from "../../options.js";
+import { elementCount } from "../../schema/ranges.js";
+import type { WriteFlags } from "./options.js";
+
+/** By filter id. A compressor that cannot be written here gives way to gzip, which every tool reads. */
+const FILTERS: Readonly<Record<number, "gzip" | "lzf" | "blosc" | "zstd" | undefined>> = {
+  1: "gzip",
+  32000: "lzf",
+  32001: "blosc",
+  32015: "zstd",
+};
+const SHUFFLE_AND_CHECKSUM = [2, 3];
+
+export interface Hdf5Layout {
+  /** That of the largest compressed dataset. */
+  readonly compression: WriteFlags["compression"];
+  /** Attributes that another tool put on datasets, for which an instance has no place. */
+  readonly extras: readonly string[];
+}
+
+function datasetsIn(root: Found | undefined): FoundDataset[] {
+  const queue = new Set([root]);
+  for (const found of queue) if (found?.kind === "group") for (const part of found.members.values()) queue.add(part);
+  return [...queue].filter((found) => found?.kind === "dataset");
+}
+
+function compressionOf({
+  id,
+  cd_values = [],
+}: {
+  id: number;
+  cd_values?: readonly number[];
+}): WriteFlags["compression"] {
+  const name = FILTERS[id];
+  const level = { gzip: cd_values[0], zstd: cd_values[0] || undefined, blosc: cd_values[4], lzf: undefined };
+  return name ? { name, level: level[name] } : { name: "gzip" };
+}
+
+/** What a file that has just been loaded holds beside its values. */
+export function hdf5Layout(file: string, options: ReadOptions): Hdf5Layout {
+  const document = new Document(runtime, onDisk(file), decodeContext([], options));
+  const sizeOf = ({ metadata }: FoundDataset): number => elementCount(metadata.shape ?? []) * metadata.size;
+  return document.use((h5) => {
+    const { library, id } = h5;
+    const datasets = datasetsIn(scan(document, "/")).sort((left, right) => sizeOf(right) - sizeOf(left));
+    const filter = datasets
+      .filter(({ metadata }) => metadata.chunks)
+      .flatMap(({ path }) => h5.guarded(() => library.get_dataset_filters(id, path)))
+      .find((found) => !SHUFFLE_AND_CHECKSUM.includes(found.id));
+    const extras = datasets.flatMap(({ path }) =>
+      h5
+        .guarded(() => library.get_attribute_names(id, path))
+        .flatMap((name) => (name === STANDS_FOR || name === APPEND_AXIS ? [] : `${name} on ${path}`)),
+    );
+    return { compression: filter && compressionOf(filter), extras };
+  });
+}
