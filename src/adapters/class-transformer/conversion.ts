@@ -1,0 +1,84 @@
+import { TransformationType } from "class-transformer";
+import { definitionOfClass, definitionOfValue } from "../../schema/definition.js";
+import { NDArray } from "../../schema/ndarray.js";
+import { isPlainObject, mapValues } from "../../schema/objects.js";
+import { preserve, state } from "../../schema/state.js";
+import { type CustomCodec, partsOf, type TypeNode } from "../../schema/type-node.js";
+import { DEFAULT_OPTIONS, Engine } from "./engine.js";
+
+/** Options of class-transformer that choose which properties a class emits. */
+export interface TransformOptions {
+  groups?: string[];
+  version?: number;
+  strategy?: "excludeAll" | "exposeAll";
+  excludePrefixes?: string[];
+}
+
+/** As a `@Type`, these name the container and say nothing of what is in it. */
+const CONTAINERS: readonly unknown[] = [Object, Array, Map, Set];
+
+export function customCodecsIn(type: TypeNode): CustomCodec[] {
+  return type.spec.kind === "custom" ? [type.spec.codec] : partsOf(type).flatMap(customCodecsIn);
+}
+
+/** One direction of class-transformer's conversion, changed only where it would damage a value that hashpin stores. */
+export class Conversion extends Engine {
+  constructor(
+    direction: TransformationType,
+    options: TransformOptions,
+    private readonly codecs: readonly CustomCodec[],
+  ) {
+    super(direction, { ...DEFAULT_OPTIONS, ...options });
+  }
+
+  /** Converts one instance of the class, or its fields. */
+  run(value: object, Class?: unknown): object {
+    return super.transform(undefined, value, Class) as object;
+  }
+
+  override transform(
+    source: unknown,
+    value: unknown,
+    declared?: unknown,
+    arrayType?: unknown,
+    isMap?: boolean,
+    level?: number,
+  ): unknown {
+    const isObject = typeof value === "object" && value !== null;
+    if (isObject && this.isOpaque(value)) return value;
+    // A versioned class has been read by its own definition, and so is never built from here.
+    const type = CONTAINERS.includes(declared) || definitionOfClass(declared) ? undefined : declared;
+    const convert = (item: unknown): unknown => this.transform(undefined, item, type);
+    if (value instanceof Map) return new Map(Array.from(value, ([key, item]) => [key, convert(item)]));
+    if (value instanceof Set) return new Set(super.transform(undefined, [...value], type) as unknown[]);
+    // class-transformer would drop keys such as `constructor`, and take quadratic time in their number.
+    const isData = isPlainObject(value) && type === undefined && !isMap;
+    const result = isData ? mapValues(value, convert) : super.transform(source, value, type, arrayType, isMap, level);
+    const unknownFields = isObject && state.preserved?.get(value);
+    if (unknownFields && typeof result === "object" && result !== null) preserve(result, unknownFields);
+    return result;
+  }
+
+  override applyCustomTransformations(value: unknown, ...context: unknown[]): unknown {
+    const result = super.applyCustomTransformations(value, ...context);
+    const emptied = value instanceof Map && value.size > 0 && result instanceof Map && result.size === 0;
+    if (!emptied || this.transformationType !== TransformationType.PLAIN_TO_CLASS) return result;
+    // `new Map(Object.entries(value))` is the usual cure for class-transformer's maps, and finds nothing in a Map.
+    try {
+      const retried = super.applyCustomTransformations(Object.fromEntries(value), ...context);
+      return retried instanceof Map ? retried : result;
+    } catch {
+      // The function does expect a Map, and meant to empty it.
+      return result;
+    }
+  }
+
+  private isOpaque(value: object): boolean {
+    return (
+      definitionOfValue(value) !== undefined ||
+      ArrayBuffer.isView(value) ||
+      [Date, RegExp, NDArray].some((Class) => value instanceof Class) ||
+      this.codecs.some((codec) => codec.is(value))
+    );
+  }
+}
