@@ -1,0 +1,75 @@
+import { pack, spell } from "./packed.js";
+import { type Origins, type Part, same } from "./parts.js";
+
+/** An old item and the new item that it has become, by their positions. */
+export type Pair = readonly [from: number, to: number];
+
+/** What a stored item reads as. */
+const current = (part: Part): Part => part.seen ?? part;
+export const contentOf = (part: Part): string => spell(pack(current(part)));
+
+/** For each new item, the position of the old one that is the same object or else has the same content. */
+function match(old: readonly Part[], next: readonly Part[], origins: Origins): (number | undefined)[] {
+  const free = new Map(old.map((part, at) => [part, at]));
+  const take = (part: Part | undefined): number | undefined => {
+    const at = free.get(part as Part);
+    free.delete(part as Part);
+    return at;
+  };
+  const matches = next.map((part) => take(origins.get(part.source)));
+  const takeIfSame = (from: number, to: number): boolean => {
+    if (matches[to] === undefined && free.has(old[from]) && same(current(old[from]), next[to]))
+      matches[to] = take(old[from]);
+    return matches[to] === from;
+  };
+  // The ends first, so that among repeated values the unchanged ones are found where they were.
+  const shorter = Math.min(old.length, next.length);
+  let start = 0;
+  while (start < shorter && takeIfSame(start, start)) start++;
+  for (let back = 1; back <= shorter - start && takeIfSame(old.length - back, next.length - back); ) back++;
+
+  const byContent = new Map<string, Part[]>();
+  for (const part of [...free.keys()].reverse()) {
+    const content = contentOf(part);
+    if (!byContent.get(content)?.push(part)) byContent.set(content, [part]);
+  }
+  return matches.map((at, to) => at ?? take(byContent.get(contentOf(next[to]))?.pop()));
+}
+
+/** The most matches that are in order: the longest increasing subsequence. The others have moved. */
+function inOrder(matches: readonly (number | undefined)[]): Pair[] {
+  interface Link {
+    readonly pair: Pair;
+    readonly previous: Link | undefined;
+  }
+  const tails: Link[] = [];
+  matches.forEach((from, to) => {
+    if (from === undefined) return;
+    let [low, high] = [0, tails.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (tails[middle].pair[0] < from) low = middle + 1;
+      else high = middle;
+    }
+    tails[low] = { pair: [from, to], previous: tails[low - 1] };
+  });
+  const pairs: Pair[] = [];
+  for (let link = tails.at(-1); link; link = link.previous) pairs.push(link.pair);
+  return pairs.reverse();
+}
+
+/** The items that stay in a list, in order. */
+export function align(old: readonly Part[], next: readonly Part[], origins: Origins): Pair[] {
+  const matches = match(old, next, origins);
+  const matched = new Set(matches);
+  const pairs: Pair[] = [];
+  let [from, to] = [0, 0];
+  for (const anchor of [...inOrder(matches), [old.length, next.length] as const]) {
+    // As many new items where old ones were, as after `map((item) => ({ ...item, done: true }))`, are their edits.
+    if (anchor[0] - from === anchor[1] - to)
+      for (; to < anchor[1]; from++, to++) if (!matched.has(from) && matches[to] === undefined) pairs.push([from, to]);
+    pairs.push(anchor);
+    [from, to] = [anchor[0] + 1, anchor[1] + 1];
+  }
+  return pairs.slice(0, -1);
+}

@@ -1,0 +1,3 @@
+// `hashpin/yjs`
+export type { Frozen } from "./freeze.js";
+export { LiveDocument, type LiveOptions } from "./live-document.js";

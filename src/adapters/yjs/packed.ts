@@ -1,0 +1,82 @@
+// Parts as plain values that Yjs stores exactly. A scalar is itself, and anything else is a list that starts with a tag.
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
+import { BackendError, invalid } from "../../errors.js";
+import { type DType, isBytes } from "../../schema/dtype.js";
+import { NDArray } from "../../schema/ndarray.js";
+import { compareText } from "../../schema/objects.js";
+import { show } from "../../schema/show.js";
+import { bytesToElements, elementsToBytes } from "../../tree/array-bytes.js";
+import { numberToText } from "../../tree/scalar-text.js";
+import type { Group, Part } from "./parts.js";
+
+type Entries = [key: string, value: Packed][];
+
+export type Packed =
+  | null
+  | boolean
+  | number
+  | string
+  | ["bigint", digits: string]
+  | ["ndarray", dtype: DType, shape: number[], bytes: Uint8Array]
+  | ["list", items: Packed[]]
+  | ["object", entries: Entries]
+  | ["instance", entries: Entries, name: string | null, version: number];
+
+/** In an order that every peer agrees on. */
+export function sortedFields({ fields }: Group): [string, Part][] {
+  return [...fields].sort(([left], [right]) => compareText(left, right));
+}
+
+function packLeaf(value: unknown): Packed {
+  if (typeof value === "bigint") return ["bigint", String(value)];
+  if (value instanceof NDArray)
+    return ["ndarray", value.dtype, [...value.shape], elementsToBytes(value.data, value.dtype)];
+  if (value === null || typeof value === "boolean" || typeof value === "number") return value;
+  // Yjs sends text as UTF-8, so the other peers would get something else in place of a lone surrogate.
+  if (typeof value === "string" && value.isWellFormed()) return value;
+  throw invalid(`found ${show(value)}, which cannot be stored`);
+}
+
+export function pack(part: Part): Packed {
+  if (part.kind === "leaf") return packLeaf(part.value);
+  if (part.kind === "list") return ["list", part.items.map(pack)];
+  const entries: Entries = sortedFields(part).map(([key, field]) => [key, pack(field)]);
+  const { envelope } = part;
+  return envelope ? ["instance", entries, envelope.object ?? null, envelope.version] : ["object", entries];
+}
+
+export function unpack(packed: Packed): Part {
+  if (typeof packed !== "object" || packed === null) return { kind: "leaf", value: packed };
+  switch (packed[0]) {
+    case "bigint":
+      return { kind: "leaf", value: BigInt(packed[1]) };
+    case "ndarray":
+      return { kind: "leaf", value: new NDArray(bytesToElements(packed[3], packed[1]), packed[2], packed[1]) };
+    case "list":
+      return { kind: "list", items: packed[1].map(unpack) };
+    case "object":
+    case "instance":
+      return {
+        kind: "group",
+        fields: new Map(packed[1].map(([key, field]) => [key, unpack(field)])),
+        envelope: packed[0] === "instance" ? { object: packed[2] ?? undefined, version: packed[3] } : undefined,
+      };
+    default:
+      throw new BackendError(
+        `the Yjs document holds ${show(packed)} that hashpin did not write. Edit it only through a LiveDocument.`,
+      );
+  }
+}
+
+/** Text that is equal exactly for equal packed values. */
+export function spell(packed: unknown): string {
+  if (Array.isArray(packed)) return `[${packed.map(spell)}]`;
+  if (isBytes(packed)) return `#${bytesToHex(sha256(packed))}`;
+  return typeof packed === "number" ? numberToText(packed) : JSON.stringify(packed);
+}
+
+/** 128 bits, in hex. */
+export function digest(packed: unknown): string {
+  return bytesToHex(sha256(utf8ToBytes(spell(packed))).subarray(0, 16));
+}

@@ -1,0 +1,76 @@
+import { Reader } from "../../codec/reader.js";
+import { ReaderHost } from "../../codec/step-host.js";
+import type { PathKey } from "../../errors.js";
+import { runStep } from "../../migrate/chain.js";
+import { Draft } from "../../migrate/operations.js";
+import type { Definition } from "../../schema/definition.js";
+import { type Dict, getOwn, isPlainObject, mapValues } from "../../schema/objects.js";
+import type { Step } from "../../schema/steps.js";
+import { partsOf, type TypeNode } from "../../schema/type-node.js";
+import { storedForm } from "./describe.js";
+import { fromView, type Group, type Origins, toView } from "./parts.js";
+
+/** A type and those inside it, up to the classes. */
+export function typesIn(type: TypeNode): TypeNode[] {
+  return [type, ...partsOf(type).flatMap(typesIn)];
+}
+
+/** Follows each container through the copies that a step makes, so that one that moves is still the same. */
+class TracingHost extends ReaderHost {
+  constructor(
+    keys: readonly PathKey[],
+    private readonly origins: Origins,
+  ) {
+    const reader = new Reader(undefined, {}, { mayRewrite: true });
+    reader.keys.push(...keys);
+    super(reader);
+  }
+
+  override view(node: unknown): unknown {
+    return this.trace(node, super.view(node));
+  }
+
+  override open(node: unknown): Dict | unknown[] | undefined {
+    return this.trace(node, super.open(node));
+  }
+
+  private trace<Copy>(node: unknown, copy: Copy): Copy {
+    const origin = this.origins.get(node);
+    if (origin) this.origins.set(copy, origin);
+    if (node !== copy && isPlainObject(node) && isPlainObject(copy))
+      for (const key of Object.keys(copy)) this.trace(getOwn(node, key), copy[key]);
+    return copy;
+  }
+}
+
+/** A step may give the value of a custom type itself, and not its stored form. */
+function encodeCustomValues(view: unknown, definition: Definition): unknown {
+  const types = definition.fields.flatMap(({ type }) => typesIn(type));
+  const visit = (node: unknown): unknown => {
+    if (typeof node !== "object" || node === null) return node;
+    if (Array.isArray(node) || isPlainObject(node)) {
+      // In place, because containers are traced by their identity.
+      return Object.defineProperties(
+        node,
+        mapValues(node as Dict, (part) => ({ value: visit(part) })),
+      );
+    }
+    const type = types.find(({ spec }) => spec.kind === "custom" && spec.codec.is(node));
+    return type ? storedForm(type, node, definition) : node;
+  };
+  return visit(view);
+}
+
+/** The fields that the step from a version makes of these. The parts' sources are in `origins`, unless they are new. */
+export function stepResult(
+  definition: Definition,
+  from: number,
+  input: Group,
+  keys: readonly PathKey[],
+  origins: Origins,
+): Group {
+  const host = new TracingHost(keys, origins);
+  const draft = new Draft(toView({ kind: "group", fields: input.fields }, origins) as Dict, definition, host);
+  runStep(draft, definition.steps.get(from) as Step, { name: definition.name, from, to: from + 1 }, host);
+  return fromView(encodeCustomValues(host.view(draft.data), definition)) as Group;
+}
