@@ -1,6 +1,14 @@
-import { VersionError } from "../errors.js";
+import { DefinitionError, VersionError } from "../errors.js";
 import { nestedClasses } from "../history/classes.js";
-import { findLocked, type Lock, LockError, type LockedClass, type LockedVersion, lockedName } from "../history/lock.js";
+import {
+  findLocked,
+  type Layout,
+  type Lock,
+  LockError,
+  type LockedClass,
+  type LockedVersion,
+  lockedName,
+} from "../history/lock.js";
 import { requireLock } from "../history/lock-check.js";
 import { assignNumbers, type Numbers } from "../history/numbering.js";
 import {
@@ -68,13 +76,19 @@ export function nestedClass(owner: ClassModel, name: string): ClassModel {
   return (owner.nested.get(name) as ClassModel[])[0];
 }
 
+/**
+ * While a class was at one version, a class inside it may have gone through several. A target that describes stored
+ * files takes `"all"` of those, and one that has a single type for each class takes the `"newest"`.
+ */
+type NestedVersions = "all" | "newest";
+
 class ModelBuilder {
   readonly classes = new Map<Definition | LockedVersion, ClassModel>();
   readonly types = new Map<TypeDescription, TypeNode>();
 
   constructor(
     private readonly lock: Lock | undefined,
-    private readonly versionsKept: number,
+    private readonly nestedVersions: NestedVersions,
   ) {}
 
   defined(Class: VersionedConstructor): ClassModel {
@@ -102,7 +116,11 @@ class ModelBuilder {
     };
     this.classes.set(definition, model);
     for (const field of definition.fields) this.pair(fields[field.name], field.type);
-    for (const Nested of nestedClasses(definition)) model.nested.set(Nested[DEFINITION].name, [this.defined(Nested)]);
+    for (const held of nestedClasses(definition).map((Nested) => this.defined(Nested))) {
+      if ((model.nested.get(held.name)?.[0] ?? held) !== held)
+        throw new DefinitionError(`${name}: two different classes are named ${show(held.name)}. Rename one.`);
+      model.nested.set(held.name, [held]);
+    }
     for (const Subclass of familyOf(Class).slice(1)) model.subclasses.push(this.defined(Subclass));
     return model;
   }
@@ -113,7 +131,8 @@ class ModelBuilder {
     for (const [index, part] of partsOf(type).entries()) this.pair(parts[index], part);
   }
 
-  locked(name: string, { versions, oldNames = [] }: LockedClass, entry: LockedVersion): ClassModel {
+  /** `holder` is the version whose fields led here. */
+  locked(name: string, { versions, oldNames = [] }: LockedClass, entry: LockedVersion, holder?: Layout): ClassModel {
     const known = this.classes.get(entry);
     if (known) return known;
     const numbers = assignNumbers(entry.fields, entry);
@@ -134,37 +153,38 @@ class ModelBuilder {
       subclasses: [],
     };
     this.classes.set(entry, model);
-    for (const type of Object.values(fields).flatMap(withParts)) {
-      if (type.kind !== "class") continue;
-      const held = getOwn(entry.nested ?? {}, type.name) ?? [];
-      model.nested.set(
-        type.name,
-        this.versionsOf(type.name, model, ({ version }) => held.includes(version)),
-      );
-    }
-    // The lock does not say which versions of a subclass went with this one, but they inherited its fields.
-    const inherits = (other: LockedVersion): boolean =>
+    for (const type of Object.values(fields).flatMap(withParts))
+      if (type.kind === "class")
+        model.nested.set(type.name, this.versionsOf(type.name, entry, wentWith(entry, type.name)));
+    // A base class does not record the versions of its subclasses. For "all" its model must not depend on the holder.
+    const inherits = (other: Layout): boolean =>
       Object.keys(fields).every((field) => Object.hasOwn(other.fields, field));
-    for (const subclass of entry.subclasses ?? []) model.subclasses.push(...this.versionsOf(subclass, model, inherits));
+    for (const subclass of entry.subclasses ?? []) {
+      const fits = holder && this.nestedVersions === "newest" ? wentWith(holder, subclass) : inherits;
+      model.subclasses.push(...this.versionsOf(subclass, holder, fits));
+    }
     return model;
   }
 
   /** The locked versions of a class that fit or, if none does, all of them. */
-  private versionsOf(wanted: string, owner: ClassModel, fits: (entry: LockedVersion) => boolean): ClassModel[] {
+  private versionsOf(wanted: string, holder: Layout | undefined, fits: (entry: Layout) => boolean): ClassModel[] {
     const lock = this.lock as Lock;
     const name = lockedName(lock, wanted);
     if (name === undefined) {
       throw new LockError(
-        `version ${owner.version} of ${owner.name} holds ${wanted}, which the lock does not have. Restore the lock from version control.`,
+        `this version can hold ${wanted}, which the lock no longer has. Export it with an older lock.`,
       );
     }
     const locked = lock.classes[name];
-    const entries = locked.versions.some(fits) ? locked.versions.filter(fits) : locked.versions;
+    const entries = (locked.versions.some(fits) ? locked.versions.filter(fits) : locked.versions).toReversed();
     return entries
-      .toReversed()
-      .slice(0, this.versionsKept)
-      .map((entry) => this.locked(name, locked, entry));
+      .slice(0, this.nestedVersions === "all" ? undefined : 1)
+      .map((entry) => this.locked(name, locked, entry, holder));
   }
+}
+
+function wentWith({ nested = {} }: Layout, name: string): (entry: Layout) => boolean {
+  return ({ version }) => getOwn(nested, name)?.includes(version) ?? false;
 }
 
 function rootOf(
@@ -183,13 +203,9 @@ function rootOf(
   throw new VersionError(`${name}: expected version ${[...versions].join(" or ")}, found ${show(wanted)}.${remedy}`);
 }
 
-/**
- * While a class was at one version, a class inside it may have gone through several. A target that describes stored
- * files takes `"all"` of those, and one that has a single type for each class takes the `"newest"`.
- */
-export function modelOf(Class: unknown, options: ExportOptions, nestedVersions: "all" | "newest"): Model {
+export function modelOf(Class: unknown, options: ExportOptions, nestedVersions: NestedVersions): Model {
   const lock = options.lock === undefined ? undefined : requireLock(options.lock);
-  const builder = new ModelBuilder(lock, nestedVersions === "all" ? Number.POSITIVE_INFINITY : 1);
+  const builder = new ModelBuilder(lock, nestedVersions);
   const root = rootOf(requireClass(Class), options.version, lock, builder);
   return { root, classes: [...builder.classes.values()], types: builder.types };
 }

@@ -5,7 +5,7 @@ import type { Place } from "./place.js";
 import { PlainForms } from "./plain/describe.js";
 import type { Form, Named, Property, Range, TextForm } from "./plain/form.js";
 import { withoutSafeLimits } from "./plain/scalars.js";
-import { Report } from "./report.js";
+import { Report, rulesOf } from "./report.js";
 import { braced, comment, propertyKey, quote, sourceFile } from "./text.js";
 
 /** The globals that the generated module uses, or that a module must not declare. */
@@ -53,11 +53,9 @@ class ZodWriter {
   constructor(private readonly report: Report) {}
 
   declaration(named: Named): string {
-    const before = this.usedEarly;
     const schema = this.schema(named.form);
     this.declared.add(named);
-    const isEarly = named.form.kind === "union" && this.usedEarly > before;
-    return `export const ${named.name} = ${isEarly ? `z.lazy(() => ${schema})` : schema};`;
+    return `export const ${named.name} = ${schema};`;
   }
 
   private property({ name, form, optional, description, place }: Property): string {
@@ -103,8 +101,13 @@ class ZodWriter {
         return `z.tuple(${this.schemas(form.items)})`;
       case "dict": {
         const record = form.key.kind === "text" ? "record" : "partialRecord";
-        const size = refinedBounds("Object.keys(value).length", "a size of ", form);
-        return `z.${record}(${this.schema(form.key)}, ${this.schema(form.value)})${size}`;
+        const before = this.usedEarly;
+        const schema = `z.${record}(${this.schema(form.key)}, ${this.schema(form.value)})`;
+        if (this.usedEarly === before) return schema + refinedBounds("Object.keys(value).length", "a size of ", form);
+        // TypeScript cannot infer a recursive type through `refine`.
+        const lost = rulesOf({ min: form.min, max: form.max });
+        if (lost.length > 0) this.report.add(form.place, `not enforced on a recursive map: ${lost.join(", ")}`);
+        return schema;
       }
       case "struct":
         return `z.${form.open ? "looseObject" : "strictObject"}(${braced(form.properties.map((property) => this.property(property)))})`;
@@ -121,6 +124,9 @@ export function zodOf(model: Model, options: PlainExportOptions): string {
   const report = new Report(model);
   const writer = new ZodWriter(report);
   const { definitions } = new PlainForms(model, report, new Names(GLOBALS), options.sharedRefs);
-  const declarations = definitions.map((named) => writer.declaration(named));
+  // Only an object can use a schema ahead of its declaration, so unions of classes come last.
+  const isFamily = ({ file, form }: Named): number => Number(file !== undefined && form.kind === "union");
+  const inOrder = definitions.toSorted((left, right) => isFamily(left) - isFamily(right));
+  const declarations = inOrder.map((named) => writer.declaration(named));
   return sourceFile([comment("//", report.deliver(options)).join("\n"), 'import { z } from "zod";', ...declarations]);
 }

@@ -15,6 +15,7 @@ import {
   Odd,
   Probe,
   quiet,
+  Ring,
   Shape,
   stored,
   TREE,
@@ -57,6 +58,16 @@ const Rules = define("Rules", {
 });
 const RULES = { count: 1, gain: 0, code: "ab", key: new Uint8Array(2), serial: 0n, few: {}, samples: new Int8Array(1) };
 const base64 = (length) => Buffer.alloc(length).toString("base64");
+
+const knot = t.lazy("Knot", () => Knot);
+const Knot = define("Knot", {
+  pair: t.tuple(t.int(), t.nullable(knot)),
+  either: t.union(knot, t.string(), t.list(knot)).describe("Any of these"),
+  named: t.map(t.literal("a", "b"), knot).max(1),
+  few: t.optional(t.list(knot).max(2)),
+});
+
+const KNOT = new Knot({ pair: [1, null], either: "a", named: new Map() });
 
 describe.each(Object.entries(JUDGES))("%s", (_, judge) => {
   async function expectVerdicts(Class, good, bad, options) {
@@ -123,6 +134,16 @@ describe.each(Object.entries(JUDGES))("%s", (_, judge) => {
     return expectVerdicts(Tree, [stored(TREE)], [broken]);
   });
 
+  test("applies constraints within recursion", () => {
+    const inner = stored(KNOT);
+    const wrong = [{ named: { c: inner } }, { few: [inner, inner, inner] }];
+    return expectVerdicts(
+      Knot,
+      [changed(KNOT, { named: { a: inner }, few: [inner] })],
+      wrong.map((changes) => changed(KNOT, changes)),
+    );
+  });
+
   test("takes a registered subclass at the root", () => {
     const disc = new Disc({ radius: 1 });
     return expectVerdicts(Shape, [stored(new Shape({})), stored(disc)], [changed(disc, { radius: undefined })]);
@@ -169,6 +190,7 @@ test("Zod enforces what JSON Schema reports", async () => {
     "Strict.serial: not enforced on a number stored as text: max 18446744073709551616",
     "Strict.slots: not enforced on a number stored as text: min 0",
   ]);
+  expect(warningsOf(toZod, Knot)).toEqual(["Knot.named: not enforced on a recursive map: max 1"]);
   expect(warningsOf(toZod, Strict)).toEqual(["Strict.even: not enforced: a check"]);
   const value = new Strict({ word: "A", price: "1.5", serial: 2n ** 64n, slots: new Map([[0, 1]]), even: 2 });
   const changes = [
@@ -235,6 +257,8 @@ test.each(["typescript", "typescript5"])(
       Tree: [Tree, [TREE], [{ children: [{}] }, { meta: { owner: 1 } }]],
       AnyShape: [Shape, [new Disc({ radius: 1 })], [{ radius: true }]],
       Odd_one: [Odd, [Object.assign(new Odd(ODD), { toString: 1 })], [{ "m/s": 1 }]],
+      Ring: [Ring, [new Ring({ label: "", radius: 1, hole: new Disc({ radius: 1 }) })], [{ hole: 1 }]],
+      Knot: [Knot, [KNOT], [{ pair: [1, 1] }, { either: 1 }]],
       Strict: [Strict, [], []],
     };
     const files = {};

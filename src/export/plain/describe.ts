@@ -176,7 +176,7 @@ export class PlainForms {
       case "record":
       case "map": {
         const key = keyForm(this.form(type.key, place), place);
-        return { kind: "dict", key, value: this.form(type.value, place), ...lengthRange(type) };
+        return { kind: "dict", place, key, value: this.form(type.value, place), ...lengthRange(type) };
       }
       case "ndarray":
       case "typedArray":

@@ -46,7 +46,7 @@ export type Form =
   | TextForm
   | ({ readonly kind: "list"; readonly item: Form; readonly unique?: boolean } & Range)
   | { readonly kind: "tuple"; readonly items: readonly Form[] }
-  | ({ readonly kind: "dict"; readonly key: Form; readonly value: Form } & Range)
+  | ({ readonly kind: "dict"; readonly key: Form; readonly value: Form; readonly place: Place } & Range)
   | { readonly kind: "struct"; readonly properties: readonly Property[]; readonly open?: boolean }
   | { readonly kind: "union"; readonly members: readonly Form[] }
   | Named;
