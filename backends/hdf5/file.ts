@@ -40,8 +40,7 @@ export class H5File {
     try {
       this.id = mode === "create" ? this.run(open) : this.guarded(open);
     } catch (error) {
-      this.state = "broken";
-      this.close();
+      this.abandon();
       throw error;
     }
   }
@@ -76,6 +75,12 @@ export class H5File {
     } finally {
       this.close();
     }
+  }
+
+  /** Gives the file up with no further write. */
+  abandon(): void {
+    this.state = "broken";
+    this.close();
   }
 
   close(): void {

@@ -1,6 +1,6 @@
 import { BackendError, type EncodeOptions } from "hashpin/backend";
 import type { H5File } from "./file.js";
-import type { Library } from "./library.js";
+import { CLASS, type Library, withMemory } from "./library.js";
 
 export interface Filter {
   readonly id: number;
@@ -71,4 +71,22 @@ export function installFilter({ library, runtime }: H5File, id: number): void {
   library.FS.mkdirTree(folder);
   library.FS.writeFile(`${folder}/libH5Z${name}.so`, runtime.plugin(name));
   installed.set(library, ids.add(id));
+}
+
+const loaded = new WeakMap<Library, Set<number>>();
+
+/**
+ * Readies a filter for writing to a dataset that exists. The library loads a plugin only to read with it or when a
+ * creation names it, so this creates an attribute that does, and deletes it.
+ */
+export function loadFilter(file: H5File, id: number): void {
+  const { library } = file;
+  const ids = loaded.get(library) ?? new Set();
+  if (id <= LAST_BUILT_IN || ids.has(id)) return;
+  installFilter(file, id);
+  const name = "__ver_filter__";
+  const metadata = { type: CLASS.int, size: 1, shape: [1n], chunks: [1n], compression: id, compression_opts: [] };
+  withMemory(library, 1, (pointer) => library.create_attribute(file.id, "/", name, BigInt(pointer), metadata));
+  library.delete_attribute(file.id, "/", name);
+  loaded.set(library, ids.add(id));
 }

@@ -46,7 +46,6 @@ export interface Library {
   close_file(file: bigint): void;
   get_names(file: bigint, path: string, recursive: boolean): string[];
   get_type(file: bigint, path: string): number;
-  get_child_types(file: bigint, path: string): Record<string, number>;
   get_symbolic_link(file: bigint, path: string): string;
   get_external_link(file: bigint, path: string): { filename: string; obj_path: string };
   create_object_reference(file: bigint, path: string): number[];
@@ -57,7 +56,7 @@ export interface Library {
   create_attribute(file: bigint, path: string, name: string, pointer: bigint, metadata: object): void;
   delete_attribute(file: bigint, path: string, name: string): void;
   get_dataset_metadata(file: bigint, path: string): Metadata;
-  get_dataset_filters(file: bigint, path: string): { id: number; name: string }[];
+  get_dataset_filters(file: bigint, path: string): { id: number; cd_values: number[] }[];
   get_dataset_data(file: bigint, path: string, count: Lengths, start: Lengths, step: Lengths, pointer: bigint): void;
   set_dataset_data(file: bigint, path: string, count: Lengths, start: Lengths, step: Lengths, pointer: bigint): void;
   create_dataset(file: bigint, path: string, pointer: bigint, metadata: object): void;

@@ -18,10 +18,6 @@ import { installFilter } from "./filters.js";
 import { type Metadata, withMemory } from "./library.js";
 import { countsOf, type Slab, slabsOf, whole } from "./slabs.js";
 
-export function installFilters(file: H5File, path: string): void {
-  for (const { id } of file.guarded(() => file.library.get_dataset_filters(file.id, path))) installFilter(file, id);
-}
-
 /** Reads each slab into the library's memory, and calls `take` while it is there. */
 function readSlabs(
   file: H5File,
@@ -31,7 +27,8 @@ function readSlabs(
   take: (pointer: number, count: number, slab: Slab) => void,
 ): void {
   const { library } = file;
-  if (chunks) installFilters(file, path);
+  const filters = chunks ? file.guarded(() => library.get_dataset_filters(file.id, path)) : [];
+  for (const { id } of filters) installFilter(file, id);
   for (const slab of slabs) {
     const count = elementCount(countsOf(slab.stored));
     const read = (pointer: number): void => {

@@ -136,7 +136,7 @@ class TreeReader {
     const stored = this.member(found, foreign(document), "");
     instance[ENVELOPE] = stored;
     if (!isPlainObject(stored)) return scope;
-    const { layout, dicts, order, ...envelope } = stored as TreeObject;
+    const { layout, recording: _, dicts, order, ...envelope } = stored as TreeObject;
     if (layout !== undefined && layout !== LAYOUT)
       throw new BackendError(`the file's HDF5 layout is not version ${LAYOUT}, so upgrade hashpin to read it.`);
     instance[ENVELOPE] = envelope;

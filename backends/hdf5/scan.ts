@@ -5,6 +5,7 @@ import type { Document } from "./document.js";
 import type { H5File } from "./file.js";
 import { type Metadata, withMemory } from "./library.js";
 import { APPEND_AXIS, childPath, STANDS_FOR } from "./names.js";
+import { OBJECT, objectType } from "./object-type.js";
 
 export interface FoundGroup {
   readonly kind: "group";
@@ -36,12 +37,8 @@ export type Found =
   | { readonly kind: "external"; readonly file: string; readonly path: string }
   | { readonly kind: "unreadable"; readonly reason: string };
 
-/** What `get_type` returns. */
-const OBJECT = { group: 0, dataset: 1, datatype: 2, brokenLink: 3, externalLink: 4 };
 /** Steps run in batches, each under one guard. */
 const BATCH_MILLISECONDS = 100;
-/** The time of `get_type` grows with the square of the depth, but only it copes with links that lead nowhere. */
-const DEEP = 24;
 const UNREADABLE_TYPE: Found = { kind: "unreadable", reason: "Its HDF5 datatype has no counterpart in JavaScript." };
 
 function checked(metadata: Metadata): Metadata {
@@ -63,7 +60,7 @@ class Scanner {
     const { file, steps } = this;
     let root: Found | undefined;
     steps.push(() => {
-      root = this.object(path, path === "/" ? OBJECT.group : file.library.get_type(file.id, path), 0);
+      root = this.object(path, 0);
     });
     while (steps.length > 0) {
       file.guarded(() => {
@@ -74,11 +71,12 @@ class Scanner {
     return root;
   }
 
-  private object(path: string, type: number, depth: number): Found | undefined {
+  private object(path: string, depth: number): Found | undefined {
     const { library, id } = this.file;
+    const type = objectType(this.file, path, depth);
     if (type === OBJECT.group) return this.group(path, depth);
     if (type === OBJECT.dataset) return this.dataset(path);
-    if (type === OBJECT.datatype) return undefined;
+    if (type === OBJECT.datatype || (type < 0 && depth === 0)) return undefined;
     if (type === OBJECT.externalLink) {
       const { filename, obj_path } = library.get_external_link(id, path);
       return { kind: "external", file: filename, path: obj_path };
@@ -104,17 +102,8 @@ class Scanner {
       }
       if (member) group.members.set(name, member);
     };
-    const children = library.get_names(id, path, false);
-    const types = depth > DEEP && children.length > 0 ? library.get_child_types(id, path) : {};
-    for (const name of children.reverse()) {
-      const child = childPath(path, name);
-      this.steps.push(() =>
-        add(
-          name,
-          this.object(child, Object.hasOwn(types, name) ? types[name] : library.get_type(id, child), depth + 1),
-        ),
-      );
-    }
+    for (const name of library.get_names(id, path, false).reverse())
+      this.steps.push(() => add(name, this.object(childPath(path, name), depth + 1)));
     for (const name of library.get_attribute_names(id, path).reverse())
       this.steps.push(() => add(name, this.attribute(path, name)));
     return group;

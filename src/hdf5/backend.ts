@@ -7,7 +7,9 @@ import { realTarget } from "../io/atomic.js";
 import { fileError } from "../io/paths.js";
 import { type NDArray, rebind, sourceOf } from "../schema/ndarray.js";
 import type { TreeObject } from "../tree/nodes.js";
-import { DiskStorage, onDisk } from "./disk.js";
+import { onDisk } from "./disk.js";
+import { DiskStorage } from "./disk-storage.js";
+import { refuseIfRecording } from "./lock.js";
 import { prepareRuntime, runtime } from "./runtime.js";
 
 /** The document that a lazy array reads from, if it is the file at `target`. */
@@ -33,6 +35,7 @@ async function writeFile(tree: TreeObject, path: string, { options, file = path 
   const arrays = new Map<NDArray, string>();
   try {
     const target = realTarget(file);
+    refuseIfRecording(target);
     new DiskStorage(path, "r+").closeAfter((storage) =>
       writeDocument(runtime, storage, tree, options, (array, dataset) => arrays.set(array, dataset)),
     );

@@ -1,56 +1,13 @@
-import {
-  type BigIntStats,
-  closeSync,
-  fstatSync,
-  ftruncateSync,
-  openSync,
-  readSync,
-  realpathSync,
-  statSync,
-  writeSync,
-} from "node:fs";
+import { type BigIntStats, fstatSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Place } from "../../backends/hdf5/document.js";
 import type { Storage } from "../../backends/hdf5/storage.js";
 import { BackendError } from "../errors.js";
 import { codeOf, fileError } from "../io/paths.js";
 
-export class DiskStorage implements Storage {
-  readonly descriptor: number;
-  size: number;
-
-  constructor(path: string, flags: "r" | "r+") {
-    this.descriptor = openSync(path, flags);
-    this.size = fstatSync(this.descriptor).size;
-  }
-
-  read(target: Uint8Array, position: number): void {
-    for (let done = 0; done < target.length; ) {
-      const count = readSync(this.descriptor, target, done, target.length - done, position + done);
-      if (count === 0) throw new Error("it ends early");
-      done += count;
-    }
-  }
-
-  write(bytes: Uint8Array, position: number): void {
-    for (let done = 0; done < bytes.length; )
-      done += writeSync(this.descriptor, bytes, done, bytes.length - done, position + done);
-    this.size = Math.max(this.size, position + bytes.length);
-  }
-
-  resize(size: number): void {
-    if (size !== this.size) ftruncateSync(this.descriptor, size);
-    this.size = size;
-  }
-
-  closeAfter<T>(task: (storage: DiskStorage) => T): T {
-    try {
-      return task(this);
-    } finally {
-      closeSync(this.descriptor);
-    }
-  }
-}
+import { DiskStorage } from "./disk-storage.js";
+import { JournaledStorage } from "./journal.js";
+import { unlessStarved } from "./watchdog.js";
 
 function stateOf({ dev, ino, size, mtimeNs, ctimeNs }: BigIntStats): string {
   return [dev, ino, size, mtimeNs, ctimeNs].join();
@@ -84,7 +41,7 @@ export function onDisk(file: string): Place {
         return new DiskStorage(path, "r").closeAfter((disk) => {
           checkUnchanged(disk);
           try {
-            return task(disk);
+            return unlessStarved(() => task(new JournaledStorage(disk)));
           } finally {
             checkUnchanged(disk);
           }

@@ -20,8 +20,23 @@ const EDITS: readonly [from: string, to: string][] = [
 
 declare const WebAssembly: {
   Module: new (code: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => object;
+  Instance: new (module: object, imports: object) => { exports: Exports };
 };
+
+interface Exports {
+  H5Pmodify_filter(list: bigint, filter: number, flags: number, count: number, settings: number): number;
+}
+
+const OPTIONAL = 1;
+
+/**
+ * h5wasm makes every filter mandatory, but lzf and blosc fail on a chunk that they cannot shrink, and count on being
+ * optional so that it is stored as it is. Both pass their flags through this function when a dataset is created.
+ */
+function makeFiltersOptional(exports: Exports, forPlugins: Exports): void {
+  forPlugins.H5Pmodify_filter = (list, filter, flags, count, settings) =>
+    exports.H5Pmodify_filter(list, filter, flags | OPTIONAL, count, settings);
+}
 
 /** The path of a file in a package that is installed beside hashpin or in the current project. */
 export function packageFile(name: string, file: string): string | undefined {
@@ -42,9 +57,11 @@ export function libraryFactory(): (() => Library) | undefined {
   }
   let module: object | undefined;
   const load = compileFunction(`"use strict";${source}`, ["instantiateNow"], { filename })(
-    (code: () => Uint8Array, imports: object): object => {
+    (code: () => Uint8Array, imports: { env: Exports }): object => {
       module ??= new WebAssembly.Module(code());
-      return { module, instance: new WebAssembly.Instance(module, imports) };
+      const instance = new WebAssembly.Instance(module, imports);
+      makeFiltersOptional(instance.exports, imports.env);
+      return { module, instance };
     },
   );
   const silence = (): void => {};

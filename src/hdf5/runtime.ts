@@ -1,10 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
-import { createContext, Script } from "node:vm";
 import type { Library, Runtime } from "../../backends/hdf5/library.js";
 import { sharedRuntime } from "../../backends/hdf5/shared-runtime.js";
 import { BackendError } from "../errors.js";
-import { codeOf } from "../io/paths.js";
 import { libraryFactory, packageFile } from "./instantiate.js";
+import { watch } from "./watchdog.js";
 
 /** An instance's memory never shrinks, so one that has grown past this is not kept. */
 const LARGEST_KEPT_BYTES = 2 ** 27;
@@ -20,34 +19,11 @@ function plugin(name: string): Uint8Array {
   throw new BackendError(`the HDF5 filter ${name} is not installed. Run: npm install h5wasm-plugins`);
 }
 
-/** Many times what one step of a sound file takes: a second for every 4 MB that it may cover, within bounds. */
-function patience(bytes: number): number {
-  return Math.min(3000 + Math.ceil(bytes / 4000), 120_000);
-}
-
-let watched: { context: { task?: () => unknown }; script: Script } | undefined;
-
-/** Some damage sends the library into an endless loop, and only the timeout of `vm` can interrupt WebAssembly. */
-function guard<T>(_library: Library, bytes: number, task: () => T): T {
-  watched ??= { context: createContext({}), script: new Script("task()") };
-  const { context, script } = watched;
-  const timeout = patience(bytes);
-  context.task = task;
-  try {
-    return script.runInContext(context, { timeout, displayErrors: false });
-  } catch (error) {
-    if (codeOf(error) !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-    throw Object.assign(new Error(`reading made no progress for ${Math.round(timeout / 1000)} s`), { stalled: true });
-  } finally {
-    context.task = undefined;
-  }
-}
-
 function privateRuntime(create: () => Library): Runtime {
   const idle: Library[] = [];
   return {
     plugin,
-    guard,
+    guard: (_library, bytes, task) => watch(bytes, task),
     acquire(): Library {
       const library = idle.pop() ?? create();
       library.activate_throwing_error_handler();

@@ -38,6 +38,8 @@ export interface ArraySource {
     /** `rows` has the array's dtype and rank. The source's `shape` grows. */
     append(rows: NDArray): void;
     write(spans: readonly Span[], data: TypedArray): void;
+    /** Told of each copy that `data` hands out, whose edits would go nowhere. */
+    lent?(data: TypedArray): void;
   };
 }
 
@@ -76,7 +78,8 @@ export class NDArray<D extends DType = DType> {
         const source = this.#source;
         if (!source) return this.#data as TypedArray;
         const data = source.read(toSpans(source.shape, []));
-        if (!source.live) this.#hold(data, source.shape);
+        if (source.live) source.live.lent?.(data);
+        else this.#hold(data, source.shape);
         return data;
       },
     },
