@@ -110,8 +110,7 @@ const version = shape({
   parent: optional(name),
   subclasses: optional(listOf(name)),
   nested: optional(dictOf(listOf(count, 1))),
-  defaults: optional(object),
-  addedLater: optional(listOf(text)),
+  widenings: optional(listOf(text)),
   numbers: dictOf(listOf(is("a name or null", (value) => value === null || typeof value === "string"))),
 });
 

@@ -2,12 +2,22 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { HashpinError } from "../errors.js";
 import type { UnknownPolicy } from "../schema/definition.js";
-import type { FieldDescriptions } from "../schema/description.js";
+import type { TypeDescription } from "../schema/description.js";
 import { compareText, type Dict, getOwn, isPlainObject } from "../schema/objects.js";
 import type { Numbers } from "./numbering.js";
 
 export const LOCK_FILE = "hashpin.lock.json";
 export const LOCK_FORMAT = 1;
+
+/** The description of a field, at any depth, with what the history knows besides. */
+export type LockedField = TypeDescription & {
+  /** Files that the program wrote may lack it: `skipDefaults` left it out, or it got its default after they were written. */
+  readonly mayBeMissing?: true;
+  /** The stored form of its default. A lock has it only where `skipDefaults` makes the meaning of files depend on it. */
+  readonly default?: unknown;
+};
+
+export type LockedFields = Readonly<Dict<LockedField>>;
 
 /** What the files of one version of a class hold. */
 export interface Layout {
@@ -16,20 +26,20 @@ export interface Layout {
   readonly fingerprint: string;
   readonly unknown: UnknownPolicy;
   readonly skipDefaults: boolean;
-  readonly fields: FieldDescriptions;
+  readonly fields: LockedFields;
   /** The stored name of the class that it extends. */
   readonly parent?: string;
   /** The stored names of its registered subclasses, at any depth. */
   readonly subclasses?: readonly string[];
-  /** For each class that the fields declare, the versions that went with this one, in rising order. */
+  /** For each class that the fields can hold, the versions that went with this one, in rising order. */
   readonly nested?: Readonly<Dict<readonly number[]>>;
-  /** By path, the stored form of the defaults that `skipDefaults` has left out of files. */
-  readonly defaults?: Readonly<Dict>;
-  /** The paths of fields that were added with a default after files of this version were written. */
-  readonly addedLater?: readonly string[];
 }
 
 export interface LockedVersion extends Layout {
+  /** The changes accepted within this version whose files the code from before them does not read. */
+  readonly widenings?: readonly string[];
+  /** Only scaffolded: no files are taken to exist until it is first accepted. */
+  readonly draft?: true;
   readonly numbers: Numbers;
   /** Covers this entry and the checksum of the one before, so that an edit or a deletion shows. */
   readonly checksum: string;

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { decodeText } from "../backend/text.js";
@@ -34,6 +35,14 @@ export function readBytes(path: string): Uint8Array {
   } catch (error) {
     throw fileError(error, "read", shown(path));
   }
+}
+
+/** The text of a file that is to be written back, with its byte-order mark. */
+export function readEditable(path: string): string {
+  const bytes = readBytes(path);
+  if (isUtf8(bytes) && !bytes.subarray(0, 2).includes(0))
+    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  throw new ProjectError("cannot edit the file, because it is not UTF-8. Save it as UTF-8.", { file: shown(path) });
 }
 
 export function readLock(path = join(projectRoot(), LOCK_FILE)): Lock {
