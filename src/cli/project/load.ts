@@ -1,6 +1,7 @@
+import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { createJiti } from "jiti";
+import { createJiti, type Jiti } from "jiti";
 import { messageOf } from "../../errors.js";
 import { classesIn, withNested } from "../../history/classes.js";
 import { LOCK_FILE } from "../../history/lock.js";
@@ -51,8 +52,18 @@ function callSites(): Site[] {
   return end < 0 ? outside : outside.slice(0, end);
 }
 
+async function loaderFor(root: string): Promise<Jiti> {
+  const [manifest, packages] = [join(root, "package.json"), join(root, "node_modules")];
+  // Compiled modules are kept by their content. Left to itself, jiti would share a temporary folder with other users.
+  const fsCache = existsSync(packages) && join(packages, ".cache", "hashpin");
+  const options = { fsCache, jsx: true, tsconfigPaths: true };
+  // Resolved once, rather than for each module that imports it.
+  const library = createJiti(manifest, options).esmResolve("hashpin", { try: true });
+  return createJiti(manifest, { ...options, virtualModules: library ? { hashpin: await import(library) } : {} });
+}
+
 async function importModules(root: string, modules: readonly string[]): Promise<unknown[]> {
-  const jiti = createJiti(join(root, "package.json"), { fsCache: false, jsx: true, tsconfigPaths: true });
+  const jiti = await loaderFor(root);
   const exported: unknown[] = [];
   // What a module prints must not end up in a report that is piped on.
   const { write } = process.stdout;
@@ -90,8 +101,10 @@ export async function loadProject({ schemas, tolerant }: ProjectOptions = {}): P
   const defined = new Map<Definition, { Class: VersionedConstructor; sites: Site[] }>();
   const onDefine = (Class: VersionedConstructor): unknown =>
     defined.set(Class[DEFINITION], { Class, sites: callSites() });
-  Object.assign(state, { onDefine: tolerant ? onDefine : undefined });
-  const exported = await importModules(root, modules).finally(() => Object.assign(state, { onDefine: undefined }));
+  state.onDefine = tolerant ? (onDefine as typeof state.onDefine) : undefined;
+  const exported = await importModules(root, modules).finally(() => {
+    state.onDefine = undefined;
+  });
 
   const sitesOf = (definition: Definition): Site[] => defined.get(definition)?.sites ?? [];
   const unexported = [...defined.values()].filter(({ sites }) => sites.some(({ file }) => modules.includes(file)));

@@ -3,8 +3,10 @@ import { join, resolve } from "node:path";
 import { glob } from "tinyglobby";
 import { decodeText } from "../../backend/text.js";
 import { messageOf } from "../../errors.js";
+import { isVersion } from "../../schema/define.js";
 import { compareText, type Dict, isPlainObject } from "../../schema/objects.js";
 import { show } from "../../schema/show.js";
+import type { Waiver } from "../../testing/fuzz.js";
 import { ProjectError, readBytes, shown } from "../../testing/project-files.js";
 import { UsageError } from "../exit.js";
 
@@ -31,6 +33,20 @@ export function schemaPatterns(root: string): string[] | undefined {
   const patterns = [isPlainObject(hashpin) ? hashpin.schemas : undefined].flat();
   if (patterns.length > 0 && patterns.every((pattern) => typeof pattern === "string")) return patterns;
   throw new UsageError('expected "hashpin": { "schemas": ["src/schemas/*.ts"] }, with a list of files or globs', {
+    file: shown(join(root, "package.json")),
+  });
+}
+
+/** The list under `hashpin.waive`. */
+export function waivers(root: string): Waiver[] {
+  const { waive = [] } = (readManifest(root).hashpin ?? {}) as Dict;
+  const isWaiver = (given: unknown): boolean =>
+    isPlainObject(given) &&
+    typeof given.class === "string" &&
+    isVersion(given.version) &&
+    typeof (given.path ?? given.rule) === "string";
+  if (Array.isArray(waive) && waive.every(isWaiver)) return waive;
+  throw new UsageError('expected "waive" as a list of { "class", "version" }, each with a "path" or a "rule"', {
     file: shown(join(root, "package.json")),
   });
 }
