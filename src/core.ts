@@ -17,6 +17,13 @@ export {
   VersionError,
 } from "./errors.js";
 export { type Migration, type MigrationStep, migration } from "./migrate/builder.js";
+export {
+  countMigrations,
+  type MigrationCounter,
+  type MigrationEvent,
+  type MigrationHooks,
+  observeMigrations,
+} from "./migrate/observers.js";
 export type { EncodeOptions, LoadOptions, ReadOptions, SaveOptions, Warning, WriteOptions } from "./options.js";
 export { t } from "./schema/builders.js";
 export type { Schema, TypeDescription } from "./schema/description.js";

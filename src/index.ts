@@ -3,4 +3,5 @@ import "./built-ins.js";
 
 export * from "./core.js";
 export { load, loadAny, peek } from "./io/load.js";
+export { migrationsFrom } from "./io/migrations-from.js";
 export { save } from "./io/save.js";

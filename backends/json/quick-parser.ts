@@ -1,4 +1,4 @@
-import { type Limits, parserDepth } from "hashpin/backend";
+import { type Limits, parserDepth, type Tree } from "hashpin/backend";
 
 /** At least the number of keys in a JSON text: the colons that follow a quote or white space. */
 function keysInText(text: string): number {
@@ -32,7 +32,7 @@ function keysInTree(node: object, depthLeft: number): number {
  * The result of `JSON.parse`, if that is sure to be exact. It rounds large integers and lets a repeated key
  * overwrite the first, both silently.
  */
-export function parseQuickly(text: string, limits: Limits): object | undefined {
+export function parseQuickly(text: string, limits: Limits): Tree | undefined {
   let tree: unknown;
   try {
     tree = JSON.parse(text);
@@ -40,5 +40,5 @@ export function parseQuickly(text: string, limits: Limits): object | undefined {
     return undefined;
   }
   if (typeof tree !== "object" || tree === null) return undefined;
-  return keysInTree(tree, parserDepth(limits)) === keysInText(text) ? tree : undefined;
+  return keysInTree(tree, parserDepth(limits)) === keysInText(text) ? (tree as Tree) : undefined;
 }

@@ -40,12 +40,40 @@ function packIntegers(values: TypedArray): TreeObject {
   return raw(narrow, dtype);
 }
 
+/** Tags and states repeat, and are then stored once each. */
+function packRepeated(values: string[]): TreeObject | undefined {
+  const codes = new Map<string, number>();
+  const data = new Uint8Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    let code = codes.get(values[row]);
+    if (code === undefined) {
+      code = codes.size;
+      if (code > 255 || code > values.length / 2) return undefined;
+      codes.set(values[row], code);
+    }
+    data[row] = code;
+  }
+  return { values: [...codes.keys()], ...raw(data, "uint8") };
+}
+
 function packTexts(values: string[]): TreeObject {
+  const repeated = packRepeated(values);
+  if (repeated) return repeated;
   let length = 0;
-  for (let row = 0; row < values.length; row++) length += values[row].length + 1;
-  if (length === 0 || length > LONGEST_JOINED) return { values };
-  for (let row = 0; row < values.length; row++) if (values[row].includes(SEPARATOR)) return { values };
+  for (let row = 0; row < values.length; row++) {
+    length += values[row].length + 1;
+    if (length > LONGEST_JOINED || values[row].includes(SEPARATOR)) return { values };
+  }
   return { joined: values.join(SEPARATOR) };
+}
+
+function unpackRepeated(texts: string[], codes: Uint8Array): string[] {
+  const values = new Array<string>(codes.length);
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] >= texts.length) throw damagedColumn();
+    values[row] = texts[codes[row]];
+  }
+  return values;
 }
 
 function packColumn(column: Column): TreeObject {
@@ -95,8 +123,9 @@ function unpackColumn(stored: Tree | undefined): Column {
   if (kind === "int") return { kind, values: elements("uint8", "int16", "int32", "int64") };
   if (kind === "bool") return { kind, values: elements("uint8") };
   if (kind === "str" && typeof joined === "string") return { kind, values: joined.split(SEPARATOR) };
-  if (kind === "str" && Array.isArray(values) && values.every((value) => typeof value === "string"))
-    return { kind, values };
+  if (kind === "str" && Array.isArray(values) && values.every((value) => typeof value === "string")) {
+    return { kind, values: data === undefined ? values : unpackRepeated(values, elements("uint8")) };
+  }
   if (kind === "tree" && Array.isArray(values)) return { kind, values };
   if (kind === "list")
     return {

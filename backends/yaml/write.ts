@@ -25,7 +25,11 @@ const FLOW_FROM = 64;
 function text(value: string, depth: number): Node {
   // Escapes are the one style in which every parser agrees on line breaks, tabs and invisible characters.
   if (/[\p{C}\p{Zl}\p{Zp}]/u.test(value)) return scalar(TAGS.str, value, SCALAR_STYLE.DOUBLE_QUOTED);
-  return scalar(TAGS.str, value, depth > FLOW_FROM || needsQuotes(value) ? SCALAR_STYLE.SINGLE_QUOTED : SCALAR_STYLE.PLAIN);
+  return scalar(
+    TAGS.str,
+    value,
+    depth > FLOW_FROM || needsQuotes(value) ? SCALAR_STYLE.SINGLE_QUOTED : SCALAR_STYLE.PLAIN,
+  );
 }
 
 function toNode(given: Tree, depth: number): Node {
@@ -36,10 +40,18 @@ function toNode(given: Tree, depth: number): Node {
   if (typeof tree === "boolean" || tree === null) return scalar(tree === null ? TAGS.null : TAGS.bool, String(tree));
   if (tree instanceof Float) return scalar(TAGS.float, spellFloat(tree.value));
   const style = depth < FLOW_FROM ? COLLECTION_STYLE.BLOCK : COLLECTION_STYLE.FLOW;
-  if (Array.isArray(tree)) return { kind: "sequence", tag: TAGS.seq, tagged: false, style, items: tree.map((item) => toNode(item, depth + 1)) };
+  if (Array.isArray(tree))
+    return {
+      kind: "sequence",
+      tag: TAGS.seq,
+      tagged: false,
+      style,
+      items: tree.map((item) => toNode(item, depth + 1)),
+    };
   const object = tree instanceof NDArray ? arrayToJsonText(tree) : (tree as TreeObject);
   const items = [];
-  for (const key of Object.keys(object)) items.push({ key: text(key, depth + 1), value: toNode(object[key], depth + 1) });
+  for (const key of Object.keys(object))
+    items.push({ key: text(key, depth + 1), value: toNode(object[key], depth + 1) });
   return { kind: "mapping", tag: TAGS.map, tagged: false, style, items };
 }
 

@@ -1,6 +1,8 @@
 import { BackendError } from "../errors.js";
 import type { DecodeContext } from "./contract.js";
 
+const UTF8 = new TextDecoder();
+
 /** The line, from 1, of an offset into a text. */
 export function lineAt(text: string, offset: number): number {
   return (text.slice(0, offset).match(/\r\n?|\n/g)?.length ?? 0) + 1;
@@ -25,19 +27,23 @@ function refuse(bytes: Uint8Array, encoding: string): BackendError {
   return new BackendError(`line ${line}: the file is not valid ${encoding.toUpperCase()}. ${remedy}`);
 }
 
+function decodeStrictly(bytes: Uint8Array, encoding: string): string {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  try {
+    // Streaming avoids a shortcut in some Node releases that reads Windows-1252 as Latin-1.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch (error) {
+    throw error instanceof TypeError ? refuse(bytes, encoding) : error;
+  }
+}
+
 /** The text of a document in UTF-8 or UTF-16, or in `options.encoding`. Never garbles: what it cannot read is an error. */
 export function decodeText(bytes: Uint8Array, { options }: Pick<DecodeContext, "options">): string {
   const encoding = markedEncoding(bytes) ?? options.encoding ?? "utf-8";
   if (encoding === "utf-32") throw new BackendError("the file is UTF-32 or is not text. Save it as UTF-8.");
-  const decoder = new TextDecoder(encoding, { fatal: true });
-  let text: string;
-  try {
-    // Streaming avoids a shortcut in some Node releases that reads Windows-1252 as Latin-1.
-    text = encoding === "utf-8" ? decoder.decode(bytes) : decoder.decode(bytes, { stream: true }) + decoder.decode();
-  } catch (error) {
-    if (error instanceof TypeError) throw refuse(bytes, encoding);
-    throw error;
-  }
+  // The lenient decoder is several times faster, and marks whatever it could not read.
+  let text = encoding === "utf-8" ? UTF8.decode(bytes) : undefined;
+  if (text === undefined || text.includes("\ufffd")) text = decodeStrictly(bytes, encoding);
   if (!/\S/.test(text)) throw emptyFile();
   return text;
 }

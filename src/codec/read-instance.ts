@@ -19,6 +19,8 @@ import { isArrayJson } from "../tree/array-json.js";
 import { asCount, type Envelope, hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
 import { sameView } from "../tree/same-view.js";
+import { readCompiled } from "./compiled/read.js";
+import { MISS } from "./compiled/source.js";
 import { notePlace, readFields, readStrangers } from "./read-fields.js";
 import { NO_MATCH } from "./read-scalar.js";
 import type { Reader } from "./reader.js";
@@ -90,7 +92,7 @@ export function wrongClass(expected: readonly VersionedConstructor[], found: str
 }
 
 /** Runs the user's constructor, whose own refusal becomes an issue at this place. */
-export function build(Class: VersionedConstructor, values: Dict, reader: Reader, shell?: object): object | undefined {
+function build(Class: VersionedConstructor, values: Dict, reader: Reader, shell?: object): object | undefined {
   try {
     return construct(Class, values, shell);
   } catch (error) {
@@ -118,6 +120,8 @@ function sharedInstance(entry: Shared, Declared: VersionedConstructor, reader: R
 
 /** Reads an instance of a class or of a registered subclass: envelope, steps, fields, constructor. */
 export function readInstance(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown {
+  const compiled = readCompiled(Declared, node, reader);
+  if (compiled !== MISS) return compiled;
   if (definitionOfValue(node)) return descendsFrom(definitionOfValue(node), Declared[DEFINITION]) ? node : NO_MATCH;
   const isObject = isPlainObject(node);
   if (isObject ? isArrayJson(node) : reader.keys.length > 0) return NO_MATCH;

@@ -12,6 +12,7 @@ import { hasEnvelope } from "../tree/envelope.js";
 import { isReservedKey } from "../tree/keys.js";
 import { Ambiguous, firstReading } from "../tree/nodes.js";
 import { Table } from "../tree/table.js";
+import { readTable } from "./compiled/read-table.js";
 import { keyFromText } from "./map-keys.js";
 import { arrayToLists, readArray, storedArray } from "./read-array.js";
 import { readObject } from "./read-fields.js";
@@ -35,13 +36,18 @@ function readSequence(
   owner: Definition,
   reader: Reader,
 ): unknown {
-  const items = itemsOf(node, reader);
-  if (!items || (spec.kind === "tuple" && items.length !== spec.items.length)) return NO_MATCH;
-  const values: unknown[] = [];
-  for (let index = 0; index < items.length; index++) {
-    reader.keys.push(index);
-    values.push(readValue(spec.kind === "tuple" ? spec.items[index] : spec.item, items[index], owner, reader));
-    reader.keys.pop();
+  let values = node instanceof Table && spec.kind !== "tuple" ? readTable(spec.item, node, owner, reader) : undefined;
+  if (!values) {
+    const items = itemsOf(node, reader);
+    if (!items || (spec.kind === "tuple" && items.length !== spec.items.length)) return NO_MATCH;
+    values = [...items];
+    const floats = spec.kind !== "tuple" && spec.item.spec.kind === "float" && !spec.item.constrained;
+    for (let index = 0; index < values.length; index++) {
+      if (floats && typeof values[index] === "number") continue;
+      reader.keys.push(index);
+      values[index] = readValue(spec.kind === "tuple" ? spec.items[index] : spec.item, values[index], owner, reader);
+      reader.keys.pop();
+    }
   }
   return spec.kind === "set" || spec.kind === "frozenset" ? new Set(values) : values;
 }

@@ -48,6 +48,10 @@ export class Reader extends Walk {
     return (this.root as Dict<Dict | undefined> | null)?.[ENVELOPE]?.format !== undefined;
   }
 
+  get hasFindings(): boolean {
+    return this.issues.length > 0 || Boolean(this.warnings?.size);
+  }
+
   checkDepth(): void {
     if (this.keys.length >= this.limits.depth) throw tooDeep(this.limits, this.keys);
   }
@@ -75,6 +79,23 @@ export class Reader extends Walk {
       this.warnings = new Map([...this.warnings].slice(0, warningsBefore));
     }
     return { value, issues };
+  }
+
+  /** A reader at the same place whose work can be thrown away. */
+  fork(): Reader {
+    const fork = new Reader(this.root, this.options, this.origin);
+    fork.keys.push(...this.keys);
+    fork.unversioned = this.unversioned;
+    fork.arrayBytes = this.arrayBytes;
+    return fork;
+  }
+
+  /** Takes over the work of a fork, unless it has something to report. */
+  adopt(fork: Reader): boolean {
+    if (fork.hasFindings || fork.references) return false;
+    this.migrated ||= fork.migrated;
+    this.arrayBytes = fork.arrayBytes;
+    return true;
   }
 
   deliverWarnings(): void {

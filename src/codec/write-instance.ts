@@ -16,8 +16,12 @@ import { type Field, hasMember, partsOf, type TypeNode } from "../schema/type-no
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
 import type { Limits } from "../tree/limits.js";
 import { Commented, type Tree, type TreeObject } from "../tree/nodes.js";
+import { MISS } from "./compiled/source.js";
+import { writeCompiled } from "./compiled/write.js";
 import { writeUntyped, writeValue } from "./write-value.js";
 import { VIEW_NATIVES, Writer } from "./writer.js";
+
+export const SHARE_REMEDY = "Save with sharedRefs: true to keep cycles.";
 
 export function envelopeOf({ name, version, hash }: Definition): TreeObject {
   return { object: name, version, hash };
@@ -37,9 +41,13 @@ function holdsInstances(type: TypeNode): boolean {
 export function isLeftOut(type: TypeNode, value: unknown, owner: Definition, writer: Writer): boolean {
   // With a default, a missing key would not load as undefined.
   if (value === undefined && !type.modifiers.default) return hasMember(type, "undefined");
-  return (
-    owner.skipDefaults && !(writer.native.comment && writer.options.commentDefaults) && isOmittable(type, value, writer)
-  );
+  return owner.skipDefaults && !writer.commenting && isOmittable(type, value, writer);
+}
+
+export function writeField(type: TypeNode, value: unknown, owner: Definition, writer: Writer): Tree {
+  return value === undefined && !hasMember(type, "undefined")
+    ? writer.refuse(missing(type))
+    : writeValue(type, value, owner, writer);
 }
 
 function writeFields(
@@ -49,21 +57,19 @@ function writeFields(
   owner: Definition,
   writer: Writer,
 ): void {
-  const commenting = writer.native.comment && writer.options.commentDefaults;
   for (let index = 0; index < fields.length; index++) {
     const { name, type } = fields[index];
     const value = getField(source, name);
     if (isLeftOut(type, value, owner, writer)) continue;
     writer.keys.push(name);
-    if (value === undefined && !hasMember(type, "undefined")) writer.fail(missing(type));
-    else {
-      const written = writeValue(type, value, owner, writer);
-      setOwn(
-        target,
-        name,
-        commenting ? new Commented(written, type.modifiers.description, isOmittable(type, value, writer)) : written,
-      );
-    }
+    const written = (value === undefined ? writeField : writeValue)(type, value, owner, writer);
+    setOwn(
+      target,
+      name,
+      writer.commenting
+        ? new Commented(written, type.modifiers.description, isOmittable(type, value, writer))
+        : written,
+    );
     writer.keys.pop();
   }
 }
@@ -126,10 +132,12 @@ export function writeInstance(Declared: VersionedConstructor, value: Dict, write
       `${definition.name} is not registered, so it could not be loaded here. Call ${base}.register(${definition.name}) first.`,
     );
   }
+  const compiled = writeCompiled(definition, value, writer);
+  if (compiled !== MISS) return compiled as Tree;
   const envelope = envelopeOf(definition);
   const id = writer.sharing?.meet(value, envelope);
   if (id !== undefined) return { [REFERENCE]: id };
-  writer.enter(value, "Save with sharedRefs: true to keep cycles.");
+  writer.enter(value, SHARE_REMEDY);
   const unspelled = writer.unspelled;
   const written: TreeObject = { [ENVELOPE]: envelope };
   const fields = definition.adapter ? adaptedFields(value, writer) : value;

@@ -8,7 +8,8 @@ import { type Field, hasMember, presentMembers, type SpecOf, type TypeNode } fro
 import { holdsNull } from "../schema/union.js";
 import { Float, type Tree, Vector } from "../tree/nodes.js";
 import { rememberedText } from "../tree/scalar-text.js";
-import { type Column, Table } from "../tree/table.js";
+import { type Column, sum, Table } from "../tree/table.js";
+import { pluckCompiled } from "./compiled/write.js";
 import { inStableOrder } from "./set-order.js";
 import { envelopeOf, isLeftOut, isRestorable } from "./write-instance.js";
 import { writeValue } from "./write-value.js";
@@ -43,8 +44,10 @@ class Gatherer {
     switch (spec.kind) {
       case "float":
       case "int": {
-        const numbers = new Float64Array(length);
         const whole = spec.kind === "int";
+        const plucked = values instanceof Float64Array ? values : undefined;
+        if (plucked && !whole) return { kind: "float", values: plucked };
+        const numbers = plucked ?? new Float64Array(length);
         for (let row = 0; row < length; row++) {
           const value = values[row];
           if (typeof value !== "number" || (whole && !Number.isSafeInteger(value))) throw INVALID;
@@ -119,15 +122,14 @@ class Gatherer {
     owner: Definition,
   ): Column {
     const lengths = new Uint32Array(values.length);
-    const items: unknown[] = [];
     const ordered = spec.kind === "list" || spec.kind === "tupleOf";
-    for (let row = 0; row < values.length; row++) {
-      const value = values[row];
-      if (ordered ? !Array.isArray(value) : !hasForm(type, value)) throw INVALID;
-      const list = ordered ? (value as unknown[]) : inStableOrder(value as Set<unknown>);
-      lengths[row] = list.length;
-      for (let index = 0; index < list.length; index++) items.push(list[index]);
+    insist(ordered || values.every((value) => hasForm(type, value)));
+    const lists = (ordered ? values : values.map((value) => inStableOrder(value as Set<unknown>))) as unknown[][];
+    for (let row = 0; row < lists.length; row++) {
+      if (!Array.isArray(lists[row])) throw INVALID;
+      lengths[row] = lists[row].length;
     }
+    const items = spec.item.spec.kind === "float" ? flattenFloats(lists, sum(lengths)) : flatten(lists, sum(lengths));
     return { kind: "list", lengths, items: backed(this.column(spec.item, items, owner), items.length) };
   }
 
@@ -162,8 +164,9 @@ class Gatherer {
 
   private fields(fields: readonly Field[], rows: readonly unknown[], owner: Definition): Dict<Column> {
     const columns: Dict<Column> = {};
-    for (const { name, type } of fields) {
-      const values = pluck(rows as Dict[], name);
+    const plucked = pluckCompiled(rows as Dict[], fields);
+    for (const [index, { name, type }] of fields.entries()) {
+      const values = (plucked?.[index] as unknown[] | undefined) ?? rows.map((row) => getField(row as Dict, name));
       const mayBeLeftOut = owner.skipDefaults || hasMember(type, "undefined");
       const groups = mayBeLeftOut ? groupBy(values, (value) => isLeftOut(type, value, owner, this.writer)) : undefined;
       if (groups?.keys.includes(true)) {
@@ -192,8 +195,27 @@ class Gatherer {
   }
 }
 
-function pluck(rows: readonly Dict[], name: string): unknown[] {
-  return rows.map((row) => getField(row, name));
+function flatten(lists: readonly unknown[][], length: number): unknown[] {
+  const items = new Array(length);
+  for (let row = 0, at = 0; row < lists.length; row++) {
+    const list = lists[row];
+    for (let index = 0; index < list.length; index++) items[at++] = list[index];
+  }
+  return items;
+}
+
+/** A loop of its own, because one that has also seen other lists would box every float. */
+function flattenFloats(lists: readonly unknown[][], length: number): unknown[] {
+  const items = new Float64Array(length);
+  for (let row = 0, at = 0; row < lists.length; row++) {
+    const list = lists[row];
+    for (let index = 0; index < list.length; index++) {
+      const item = list[index];
+      if (typeof item !== "number") throw INVALID;
+      items[at++] = item;
+    }
+  }
+  return items as never;
 }
 
 function hasPreserved(values: readonly unknown[]): boolean {

@@ -43,6 +43,10 @@ export function writeArray(array: NDArray, writer: Writer): Tree {
   }
 }
 
+export function writeDatetime(date: Date, { native }: Writer): Tree {
+  return native.datetime && rememberedText(date) === undefined ? new Date(date.getTime()) : datetimeToText(date);
+}
+
 function writeSequence(
   spec: SpecOf<"list" | "set" | "frozenset" | "tupleOf" | "tuple">,
   value: unknown,
@@ -54,11 +58,16 @@ function writeSequence(
     spec.kind !== "tuple" && items.length >= writer.tableFrom && writeTable(spec.item, items, owner, writer);
   if (table) return table;
   const unspelled = writer.unspelled;
-  const written: Tree[] = [];
-  for (let index = 0; index < items.length; index++) {
-    writer.keys.push(index);
-    written.push(writeValue(spec.kind === "tuple" ? spec.items[index] : spec.item, items[index], owner, writer));
-    writer.keys.pop();
+  const written = [...items] as Tree[];
+  const floats = spec.kind !== "tuple" && spec.item.spec.kind === "float" && !spec.item.constrained;
+  for (let index = 0; index < written.length; index++) {
+    const item = written[index];
+    if (floats && typeof item === "number") written[index] = writer.float(item);
+    else {
+      writer.keys.push(index);
+      written[index] = writeValue(spec.kind === "tuple" ? spec.items[index] : spec.item, item, owner, writer);
+      writer.keys.pop();
+    }
   }
   if (!writer.native.vector || writer.unspelled > unspelled) return written;
   const [kind, ...others] = (spec.kind === "tuple" ? spec.items : [spec.item]).map(
@@ -173,9 +182,7 @@ function writeParts(type: TypeNode, value: unknown, owner: Definition, writer: W
     case "bytes":
       return native.bytes ? new Uint8Array(value as Uint8Array) : toBase64(value as Uint8Array);
     case "datetime":
-      return native.datetime && rememberedText(value as Date) === undefined
-        ? new Date(value as Date)
-        : datetimeToText(value as Date);
+      return writeDatetime(value as Date, writer);
     case "regexp": {
       const text = regexpToText(value as RegExp);
       return String(regexpFromText(text)) === String(value) ? writer.text(text) : writer.refuse(mismatch(type, text));

@@ -61,6 +61,7 @@ export class Sharing {
 /** The state of one save. */
 export class Writer extends Walk {
   readonly limits: Limits;
+  readonly commenting: boolean;
   /** Numbers written since the current instance began that its backend cannot hold. The instance spells them. */
   unspelled = 0;
   sharing: Sharing | undefined;
@@ -77,6 +78,7 @@ export class Writer extends Walk {
   ) {
     super();
     this.limits = resolveLimits(options.limits);
+    this.commenting = Boolean(native.comment && options.commentDefaults);
   }
 
   /** A writer at the same place whose work can be thrown away. */

@@ -1,8 +1,10 @@
 import { HashpinError, MigrationError, messageOf, ValidationError, VersionError } from "../errors.js";
 import type { Definition } from "../schema/definition.js";
 import type { Dict } from "../schema/objects.js";
+import { state } from "../schema/state.js";
 import type { Step } from "../schema/steps.js";
 import type { StepHost } from "./host.js";
+import { observed } from "./observers.js";
 import { Draft } from "./operations.js";
 
 export function checkVersion({ name, version, oldestVersion }: Definition, stored: number, path: string): void {
@@ -20,38 +22,47 @@ export function checkVersion({ name, version, oldestVersion }: Definition, store
   }
 }
 
-/** Runs one step, and names the class, the step and the cause if it fails. */
-export function runStep(
-  draft: Draft,
-  step: Step,
-  about: { name: string; from: number; to: number },
-  host: StepHost,
-): void {
-  const { path } = host;
-  const title = `${about.name}: the step from version ${about.from} to ${about.to}`;
+interface StepName {
+  readonly name: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+const titleOf = ({ name, from, to }: StepName): string => `${name}: the step from version ${from} to ${to}`;
+
+/** What a step threw, as an error that names the class, the step and the cause. */
+export function stepFailure(cause: unknown, about: StepName, path: string): unknown {
+  // A nested object's own failure, or a limit, already says what is wrong.
+  if (cause instanceof HashpinError && !(cause instanceof ValidationError)) return cause;
+  return new MigrationError(`${titleOf(about)} failed: ${messageOf(cause)}`, about.from, { path, cause });
+}
+
+export function runStep(draft: Draft, step: Step, about: StepName, host: StepHost): void {
   if (!host.mayRewrite && step.some(({ op }) => op === "requiresUpgrade")) {
-    throw new MigrationError(
-      `${title} runs only where the file may be rewritten. Load it with upgradeInPlace: true.`,
-      about.from,
-      { path },
-    );
+    const message = `${titleOf(about)} runs only where the file may be rewritten. Load it with upgradeInPlace: true.`;
+    throw new MigrationError(message, about.from, { path: host.path });
   }
   try {
     for (const operation of step) draft.apply(operation);
   } catch (cause) {
-    // A nested object's own failure, or a limit, already says what is wrong.
-    if (cause instanceof HashpinError && !(cause instanceof ValidationError)) throw cause;
-    throw new MigrationError(`${title} failed: ${messageOf(cause)}`, about.from, { path, cause });
+    throw stepFailure(cause, about, host.path);
   }
 }
 
 /** Brings stored fields, whose top level it may change, up to the class's version. */
 export function migrateForward(definition: Definition, stored: number, data: Dict, host: StepHost): Dict {
-  const draft = new Draft(data, definition, host);
-  for (let from = stored; from < definition.version; from++) {
-    runStep(draft, definition.steps.get(from) as Step, { name: definition.name, from, to: from + 1 }, host);
-  }
-  return draft.data;
+  const run = (): Dict => {
+    const draft = new Draft(data, definition, host);
+    for (let from = stored; from < definition.version; from++) {
+      runStep(draft, definition.steps.get(from) as Step, { name: definition.name, from, to: from + 1 }, host);
+    }
+    return draft.data;
+  };
+  if (state.observers.length === 0) return run();
+  return observed(
+    { name: definition.name, fromVersion: stored, toVersion: definition.version, file: host.file, path: host.path },
+    run,
+  );
 }
 
 /** The name that a field had at a stored version, as far as renames tell. */

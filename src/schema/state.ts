@@ -4,6 +4,8 @@ interface State {
   ignoreHashErrors: boolean;
   /** Set by the command line while it imports a project. It is told of each class, and judges pins and chains itself. */
   onDefine?: ((Class: object) => void) | undefined;
+  /** Replaced, never changed, so that one may stop while it is being called. */
+  observers: readonly object[];
   /** False once it is switched off or found to be forbidden. */
   codeGeneration: boolean;
   /** Stored text that says more than the `Date` or `RegExp` made of it, with the time that the date then had. */
@@ -14,7 +16,13 @@ interface State {
 
 const KEY = Symbol.for("hashpin.state");
 const host = globalThis as { [KEY]?: State };
-host[KEY] ??= { ignoreHashErrors: false, codeGeneration: true, spellings: new WeakMap(), preserved: undefined };
+host[KEY] ??= {
+  ignoreHashErrors: false,
+  observers: [],
+  codeGeneration: true,
+  spellings: new WeakMap(),
+  preserved: undefined,
+};
 
 /** One for the process, so that nothing is lost when the package is loaded twice. */
 export const state: State = host[KEY];

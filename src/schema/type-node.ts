@@ -138,6 +138,11 @@ export class TypeNode {
     return this.with({ checks: [...(this.modifiers.checks ?? []), { test, message }] });
   }
 
+  /** The same type with no `min`, `max`, `pattern` or `check`. */
+  unconstrained(): TypeNode {
+    return this.with({ min: undefined, max: undefined, patterns: undefined, checks: undefined });
+  }
+
   private bounded(side: "min" | "max", bound: number | bigint): TypeNode {
     this.appliesTo(side, [...NUMERIC, ...SIZED]);
     if (typeof bound !== "bigint" && !Number.isFinite(bound)) {

@@ -36,8 +36,6 @@ export function readNpz(zip: Uint8Array, reserve: (bytes: number) => void): Uint
     filter({ name, originalSize }) {
       if (name !== MEMBER || members++ > 0) throw new Error(`its zip should hold ${MEMBER} alone`);
       reserve(originalSize);
-      // Deflate cannot expand more than 1,032 times.
-      if (originalSize > zip.length * 1032) throw new Error("its zip declares an impossible size");
       return true;
     },
   });

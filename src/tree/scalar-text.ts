@@ -2,6 +2,7 @@ import { daysSinceEpoch, parseDatetime } from "../schema/calendar.js";
 import { state } from "../schema/state.js";
 
 const DAY = 86_400_000;
+const END_OF_9999 = 253_402_300_800_000;
 const CANONICAL_DATETIME = /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}Z$/;
 
 /** The stored text of a date that was loaded with more than a `Date` holds, and has not changed since. */
@@ -10,8 +11,33 @@ export function rememberedText(date: Date): string | undefined {
   return spelling?.time === date.getTime() ? spelling.text : undefined;
 }
 
+/** `toISOString`, which takes three times as long. */
+function isoText(date: Date): string {
+  const time = date.getTime();
+  if (!(time >= 0 && time < END_OF_9999)) return date.toISOString();
+  const days = Math.floor(time / DAY);
+  const clock = (time - days * DAY) | 0;
+  let year = (1970 + days / 365.2425 + 0.01) | 0;
+  if (daysSinceEpoch(year, 1, 1) > days) year--;
+  let month = Math.min((((days - daysSinceEpoch(year, 1, 1)) / 29.5) | 0) + 1, 12);
+  if (daysSinceEpoch(year, month, 1) > days) month--;
+  const day = days - daysSinceEpoch(year, month, 1) + 1;
+  const digit = (number: number, place: number, base = 10): number => 48 + (((number / place) | 0) % base);
+  const hour = (clock / 3_600_000) | 0;
+  // biome-ignore format: one line for each part of the text
+  return String.fromCharCode(
+    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), 45,
+    digit(month, 10), digit(month, 1), 45,
+    digit(day, 10), digit(day, 1), 84,
+    digit(hour, 10), digit(hour, 1), 58,
+    digit(clock, 600_000, 6), digit(clock, 60_000), 58,
+    digit(clock, 10_000, 6), digit(clock, 1000), 46,
+    digit(clock, 100), digit(clock, 10), digit(clock, 1), 90,
+  );
+}
+
 export function datetimeToText(date: Date): string {
-  return rememberedText(date) ?? date.toISOString();
+  return rememberedText(date) ?? isoText(date);
 }
 
 export function datetimeFromText(text: string): Date | undefined {

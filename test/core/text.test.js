@@ -244,3 +244,45 @@ describe("commentDefaults", () => {
     ).toEqual({ times: 3, waits: [0.5] });
   });
 });
+
+describe("a long JSON list, which is parsed by column", () => {
+  const Row = classOf({ id: t.bigint(), note: t.string(), gain: t.float().default(1) }, { name: "Row" });
+  const Doc = classOf({ rows: t.list(Row), extra: t.json().default(null) });
+  const rows = Array.from(
+    { length: 300 },
+    (_, id) => new Row({ id: BigInt(id), note: `"], {${id}\\`, gain: id + 0.5 }),
+  );
+  const text = textOf(new Doc({ rows }), "json");
+  const edited = (replacement) => decode(Doc, text.replace('"gain": 200.5', replacement), "json");
+
+  test("takes what the plain parser takes", () => {
+    expect(edited('"gain":\n\tNaN').rows[200].gain).toBeNaN();
+    expect(decode(Doc, text.replace('"id": 200,', '"id": 9007199254740993,'), "json").rows[200].id).toBe(
+      9007199254740993n,
+    );
+    expect(
+      decode(Doc, text.replace(/,\s*"gain": 200.5/, ""), "json")
+        .rows.map(({ gain }) => gain)
+        .slice(199, 202),
+    ).toEqual([199.5, 1, 201.5]);
+  });
+
+  test.each([
+    '"gain": 1, "gain": 2',
+    '"gain": 1 2',
+    '"gain": [1',
+    '"gain": 01',
+    '"gain": ',
+    '"gain": 1,',
+    '"gain": "high"',
+  ])("refuses %s, with its line", (replacement) => {
+    const line = text.split("\n").findIndex((row) => row.includes("200.5")) + 1;
+    expect(() => edited(replacement)).toThrow(new RegExp(`line (${line}|${line + 1})\\b`));
+  });
+
+  test("is not confused by a key like its placeholder", () => {
+    expect(() => decode(Doc, text.replace('"extra": null', '"extra": { "__ver_table__": 0 }'), "json")).toThrow(
+      /extra.__ver_table__: .*reserved/,
+    );
+  });
+});

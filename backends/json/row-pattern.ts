@@ -1,0 +1,141 @@
+import { type Column, ENVELOPE, isPlainObject, joinChunks, setOwn, type Tree, type TreeObject } from "hashpin/backend";
+import { CLOSE_LIST, COLON, COMMA, OPEN_LIST, OPEN_OBJECT, QUOTE, sameBytes, skipSpace, skipValue } from "./bytes.js";
+
+/** Reads the bytes of a whole JSON text exactly, or throws. */
+export type Parse = (bytes: Uint8Array) => Tree;
+
+const ENVELOPE_KEY = new TextEncoder().encode(`"${ENVELOPE}"`);
+/** Instances nested deeper than this in a row count as values of a column. */
+const DEEPEST = 4;
+
+export function startsInstance(bytes: Uint8Array, at: number): boolean {
+  if (bytes[at] !== OPEN_OBJECT) return false;
+  const key = skipSpace(bytes, at + 1);
+  return ENVELOPE_KEY.every((byte, index) => bytes[key + index] === byte);
+}
+
+/** Small enough that the text of a batch is collected young, and its buffer stays in the cache. */
+const BATCH_BYTES = 2 ** 15;
+
+/** The values that are cut from one gap. They are parsed in batches, each as the text of a list. */
+class GapValues {
+  private readonly batches: Tree[][] = [];
+  private view = new DataView(new ArrayBuffer(256));
+  private length = 0;
+  private count = 0;
+
+  constructor(private readonly parse: Parse) {}
+
+  add(source: DataView, start: number, end: number): void {
+    const needed = this.length + end - start + 2;
+    if (needed > this.view.byteLength) {
+      const larger = new Uint8Array(needed + Math.min(needed, BATCH_BYTES));
+      larger.set(new Uint8Array(this.view.buffer));
+      this.view = new DataView(larger.buffer);
+    }
+    const { view } = this;
+    let at = this.length;
+    let from = start;
+    view.setUint8(at++, COMMA);
+    for (; from + 4 <= end; from += 4, at += 4) view.setInt32(at, source.getInt32(from, true), true);
+    while (from < end) view.setUint8(at++, source.getUint8(from++));
+    this.length = at;
+    this.count++;
+    if (at >= BATCH_BYTES) this.flush();
+  }
+
+  all(): Tree[] {
+    if (this.count > 0) this.flush();
+    return concatenate(this.batches);
+  }
+
+  private flush(): void {
+    this.view.setUint8(0, OPEN_LIST);
+    this.view.setUint8(this.length, CLOSE_LIST);
+    const values = this.parse(new Uint8Array(this.view.buffer, 0, this.length + 1));
+    if (!Array.isArray(values) || values.length !== this.count) throw new SyntaxError("not one value a row");
+    this.batches.push(values);
+    this.length = this.count = 0;
+  }
+}
+
+/** `concat` keeps floats unboxed, where `flat` would not. It takes only so many arguments. */
+function concatenate(lists: Tree[][]): Tree[] {
+  const [first, ...rest] = lists.length > 4096 ? [lists.slice(0, 2048), lists.slice(2048)].map(concatenate) : lists;
+  return first.concat(...rest);
+}
+
+/** The text of one instance with gaps where its values are. Rows that fit it share their keys and envelopes. */
+export class RowPattern {
+  /** The start and end of each piece of the first row, around its gaps. */
+  private readonly pieces: number[];
+  /** What each gap held in the rows that fitted. */
+  private readonly lists: GapValues[];
+  /** The start and end of each gap in the row at hand. */
+  private readonly gaps: number[];
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly view: DataView,
+    start: number,
+    private readonly parse: Parse,
+  ) {
+    this.pieces = [start];
+    this.pieces.push(this.learn(start, 0));
+    this.gaps = this.pieces.slice(1, -1);
+    this.lists = Array.from({ length: this.gaps.length / 2 }, () => new GapValues(parse));
+  }
+
+  private learn(start: number, depth: number): number {
+    const { bytes } = this;
+    let at = start;
+    do {
+      const key = skipSpace(bytes, at + 1);
+      const colon = skipSpace(bytes, skipValue(bytes, key));
+      if (bytes[key] !== QUOTE || bytes[colon] !== COLON) throw new SyntaxError("not an object");
+      const value = skipSpace(bytes, colon + 1);
+      const nested = at !== start && depth < DEEPEST && startsInstance(bytes, value);
+      const end = nested ? this.learn(value, depth + 1) : skipValue(bytes, value);
+      if (at !== start && !nested) this.pieces.push(value, end);
+      at = skipSpace(bytes, end);
+    } while (bytes[at] === COMMA);
+    return at + 1;
+  }
+
+  /** Takes the row at `start` and returns its end, or -1 if it does not fit. */
+  take(start: number): number {
+    const { bytes, view, pieces, gaps, lists } = this;
+    let at = start;
+    for (let index = 0; ; index += 2) {
+      const length = pieces[index + 1] - pieces[index];
+      if (!sameBytes(view, pieces[index], at, length)) return -1;
+      at += length;
+      if (index === gaps.length) break;
+      gaps[index] = at;
+      at = skipValue(bytes, at);
+      if (at === gaps[index]) return -1;
+      gaps[index + 1] = at;
+    }
+    for (let gap = 0; gap < lists.length; gap++) lists[gap].add(view, gaps[2 * gap], gaps[2 * gap + 1]);
+    return at;
+  }
+
+  toColumn(): Column {
+    const { bytes, pieces } = this;
+    const encoder = new TextEncoder();
+    // The first row with each gap's number in the gap. Parsing it checks the pieces, and tells which key has which gap.
+    const numbered = Array.from({ length: this.lists.length + 1 }, (_, piece) => [
+      bytes.subarray(pieces[2 * piece], pieces[2 * piece + 1]),
+      encoder.encode(piece < this.lists.length ? String(piece) : ""),
+    ]);
+    const columnOf = (node: Tree): Column => {
+      if (typeof node === "number") return { kind: "tree", values: this.lists[node].all() };
+      const { [ENVELOPE]: envelope, ...parts } = node as TreeObject;
+      if (!isPlainObject(envelope)) throw new SyntaxError("not an envelope");
+      const fields: Record<string, Column> = {};
+      for (const [name, part] of Object.entries(parts)) setOwn(fields, name, columnOf(part));
+      return { kind: "object", envelope: envelope as TreeObject, fields };
+    };
+    return columnOf(this.parse(joinChunks(numbered.flat())));
+  }
+}

@@ -1,0 +1,205 @@
+import { storedNameOf } from "../../migrate/chain.js";
+import { DEFINITION, type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
+import type { Dict } from "../../schema/objects.js";
+import { state } from "../../schema/state.js";
+import type { TypeNode } from "../../schema/type-node.js";
+import { ENVELOPE } from "../../tree/keys.js";
+import { datetimeFromText } from "../../tree/scalar-text.js";
+import { notePlace, readMissing } from "../read-fields.js";
+import { refused } from "../read-instance.js";
+import { readValue } from "../read-value.js";
+import type { Reader } from "../reader.js";
+import { constructCode } from "./build.js";
+import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
+import { MISS, quote, Source, WARM_UP } from "./source.js";
+
+type Read = (node: unknown, reader: Reader) => unknown;
+
+/** The reader of one class at one stored version. It exists before its code does, so that recursion ends. */
+interface Slot {
+  read: Read;
+}
+
+const slots = new WeakMap<VersionedConstructor, Map<number, Slot>>();
+
+function slotOf(Class: VersionedConstructor, version: number): Slot {
+  if (!slots.has(Class)) slots.set(Class, new Map());
+  const versions = slots.get(Class) as Map<number, Slot>;
+  let uses = 0;
+  const slot: Slot = versions.get(version) ?? {
+    read(node, reader) {
+      if (++uses < WARM_UP) return MISS;
+      slot.read = compileReader(Class, version) ?? (() => MISS);
+      return slot.read(node, reader);
+    },
+  };
+  versions.set(version, slot);
+  return slot;
+}
+
+/** Reads an instance with generated code, or returns `MISS`. */
+export function readCompiled(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown {
+  if (!state.codeGeneration) return MISS;
+  const envelope = (node as Dict<Dict | undefined> | null | undefined)?.[ENVELOPE];
+  const Class = typeof envelope?.object === "string" ? findByName(Declared, envelope.object) : undefined;
+  const version = envelope?.version;
+  if (!Class || !Number.isInteger(version) || (version as number) > Class[DEFINITION].version) return MISS;
+  return (slots.get(Class)?.get(version as number) ?? slotOf(Class, version as number)).read(node, reader);
+}
+
+/** A test of whether the node `x` is already the value, or "false". */
+function asIs({ spec, constrained }: TypeNode, x: string, source: Source): string {
+  if (constrained) return "false";
+  switch (spec.kind) {
+    case "int":
+      return `(Number.isSafeInteger(${x}) && !Object.is(${x}, -0))`;
+    case "float":
+      return `typeof ${x} === "number"`;
+    case "string":
+    case "path":
+      return `typeof ${x} === "string"`;
+    case "boolean":
+      return `typeof ${x} === "boolean"`;
+    case "null":
+      return `${x} === null`;
+    case "literal":
+    case "enum":
+      return `(${x} !== 0 && ${source.bind(new Set(spec.values))}.has(${x}))`;
+    case "union":
+      return spec.pair ? `(${asIs(spec.pair.nothing, x, source)} || ${asIs(spec.pair.present, x, source)})` : "false";
+    default:
+      return "false";
+  }
+}
+
+/** The name of a function `(x, reader)` that reads a type. The key of `x` is already on `reader.keys`. */
+function helperFor(type: TypeNode, owner: Definition, source: Source): string {
+  const { spec } = type;
+  const bound = source.bind(type);
+  const interpret = `return ${source.bind(readValue)}(${bound}, x, ${source.bind(owner)}, reader);`;
+  const helper = (body: string): string => source.declare("x, reader", body);
+  if (type.modifiers.fallback) return helper(interpret);
+  if (type.constrained) {
+    const inner = helperFor(type.unconstrained(), owner, source);
+    const value = `${asIs(type.unconstrained(), "x", source)} ? x : ${inner}(x, reader)`;
+    return helper(
+      `const before = reader.issues.length, value = ${value}; reader.constrain(${bound}, value, before); return value;`,
+    );
+  }
+  // A nullable type reads like its member, but fails with a message of its own.
+  const present =
+    spec.kind === "union" && spec.pair && !spec.pair.present.constrained && !spec.pair.present.modifiers.fallback
+      ? spec.pair.present.spec
+      : spec;
+  if (present.kind === "datetime") {
+    return helper(
+      `const date = typeof x === "string" && ${source.bind(datetimeFromText)}(x); if (date) return date; ${interpret}`,
+    );
+  }
+  if (present.kind === "list" || present.kind === "tupleOf") {
+    return helper(`
+      if (!Array.isArray(x)) ${interpret}
+      const list = [...x];
+      for (let index = 0; index < list.length; index++) {
+        const item = list[index];
+        if (${asIs(present.item, "item", source)}) continue;
+        reader.keys.push(index);
+        list[index] = ${helperFor(present.item, owner, source)}(item, reader);
+        reader.keys.pop();
+      }
+      return list;`);
+  }
+  if (present.kind !== "class") return helper(interpret);
+  const miss = source.bind(MISS);
+  // A lazy class is resolved only once there is a value for it.
+  const direct = present.lazy
+    ? miss
+    : `${source.bind(slotOf(present.resolve(), present.resolve()[DEFINITION].version))}.read(x, reader)`;
+  return helper(`
+    if (x === null || x === undefined) ${interpret}
+    let value = ${direct};
+    if (value === ${miss}) value = ${source.bind(readCompiled)}(${source.bind(present)}.resolve(), x, reader);
+    if (value !== ${miss}) return value;
+    ${interpret}`);
+}
+
+function compileReader(Class: VersionedConstructor, version: number): Read | undefined {
+  const definition = Class[DEFINITION];
+  const fold = foldFor(definition, version);
+  if (!fold) return undefined;
+  const source = new Source();
+  const miss = `return ${source.bind(MISS)};`;
+  const migrates = version < definition.version;
+  const variables = fold.fields.map((_, index) => `value${index}`);
+  const loads = fold.fields.map(
+    (field, index) =>
+      `let ${variables[index]} = ${field.source === undefined ? "undefined" : source.get("node", field.source)};`,
+  );
+  const present = [...variables, ...fold.dropped.map((name) => source.get("node", name))].map(
+    (value) => ` + (${value} !== undefined)`,
+  );
+  const changes = fold.fields.flatMap((field, index) =>
+    field.changes.map((change) => ({ change, variable: variables[index] })),
+  );
+  const rank = ({ change }: (typeof changes)[number]): number =>
+    definition.steps.get(change.from)?.indexOf(change.operation) as number;
+  changes.sort((left, right) => left.change.from - right.change.from || rank(left) - rank(right));
+  const reads = definition.fields.map(({ name, type }, index) => {
+    const value = variables[index];
+    return `if (!(${asIs(type, value, source)})) {
+      keys.push(${quote(name)});
+      ${value} = ${value} === undefined ? ${source.bind(readMissing)}(${source.bind(type)}, reader) : ${helperFor(type, definition, source)}(${value}, reader);
+      keys.pop();
+    }`;
+  });
+  const rename = (field: string): string => storedNameOf(definition, version, field);
+  return source.compile(
+    "compiledRead",
+    "node, reader",
+    `
+    const envelope = node?.[${quote(ENVELOPE)}];
+    if (envelope === undefined || envelope === null || Object.getPrototypeOf(node) !== Object.prototype) ${miss}
+    if (envelope.object !== ${source.bind(definition.name)} || envelope.version !== ${version} || typeof envelope.hash !== "string") ${miss}
+    const { keys, issues } = reader;
+    if (keys.length >= reader.limits.depth ${migrates ? `|| !${source.bind(mayFold)}(reader)` : ""}) ${miss}
+    let count = 0;
+    for (const key in envelope) count++;
+    if (count !== 3) ${miss}
+    for (const key in node) count++;
+    ${loads.join("\n")}
+    if (count !== 4${present.join("")}) ${miss}
+    const before = issues.length;
+    ${changes.map(({ change, variable }) => `${variable} = ${source.bind(changeFunction(change, definition))}(${variable}, reader);`).join("\n")}
+    ${migrates ? "reader.migrated = true;" : ""}
+    ${reads.join("\n")}
+    if (issues.length > before) return ${migrates ? `${source.bind(notePlace)}(reader, before, keys.length, ${source.bind(rename)})` : "undefined"};
+    try {
+      return ${constructCode(Class, variables, source)};
+    } catch (error) {
+      return ${source.bind(refused)}(${source.bind(Class)}, error, reader);
+    }`,
+  );
+}
+
+type ReadColumn = (nodes: readonly unknown[], reader: Reader) => unknown[];
+const columnReaders = new WeakMap<Definition, Map<TypeNode, ReadColumn | undefined>>();
+
+/** Reads the nodes of a column, where `undefined` is a field that is left out. */
+export function columnReaderOf(type: TypeNode, owner: Definition): ReadColumn | undefined {
+  const readers = columnReaders.get(owner) ?? new Map();
+  columnReaders.set(owner, readers);
+  if (!readers.has(type)) {
+    const source = new Source();
+    const body = `
+      let values = nodes;
+      for (let row = 0; row < nodes.length; row++) {
+        const node = nodes[row];
+        if (${asIs(type, "node", source)}) continue;
+        if (values === nodes) values = [...nodes];
+        values[row] = node === undefined ? ${source.bind(readMissing)}(${source.bind(type)}, reader) : ${helperFor(type, owner, source)}(node, reader);
+      }
+      return values;`;
+    readers.set(type, source.compile("compiledColumn", "nodes, reader", body));
+  }
+  return readers.get(type);
+}

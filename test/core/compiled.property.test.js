@@ -1,0 +1,241 @@
+// The generated code and the interpreter must give the same values, bytes, warnings and errors.
+import fc from "fast-check";
+import { configure, decode, encode, fromPlain, migration, t, toPlain } from "hashpin";
+import { json } from "hashpin/json";
+import { msgpack } from "hashpin/msgpack";
+import { afterEach, describe, expect, test } from "vitest";
+import { classOf, listening, stored } from "../support/classes.js";
+import { exact } from "../support/exact.js";
+import { node } from "../support/installed.js";
+import { randomInstance } from "../support/random-schemas.js";
+
+const settings = { seed: Number(process.env.SEED ?? 6), numRuns: Number(process.env.RUNS ?? 80), endOnFailure: true };
+const forbidden = /disallow-code-generation/.test(`${process.env.NODE_OPTIONS} ${process.execArgv}`);
+/** Enough to be compiled, and to be stored by column. */
+const ROWS = 40;
+const WRONG = [
+  undefined,
+  null,
+  true,
+  1.5,
+  -0,
+  2 ** 60,
+  "text",
+  "2025-02-30T00:00:00.000Z",
+  "\ud800",
+  [],
+  [null],
+  {},
+  { __versionable__: { object: "Other", version: 1, hash: "" } },
+];
+
+afterEach(() => configure({ codeGeneration: true }));
+
+function outcome(run) {
+  const options = listening();
+  try {
+    return exact([run(options), options.seen]);
+  } catch (error) {
+    if (!error.code) throw error;
+    return exact([error.code, error.message, error.issues, error.fromVersion]);
+  }
+}
+
+function expectSameBothWays(run) {
+  configure({ codeGeneration: false });
+  const interpreted = outcome(run);
+  configure({ codeGeneration: true });
+  // Twice, so that the second run is compiled from its first row.
+  for (let round = 0; round < 2; round++) expect(outcome(run)).toBe(interpreted);
+}
+
+/** Follows `choices` down from the root, and replaces, removes or adds a value there. */
+function spoil(root, [choices, wrong, how]) {
+  let [parent, key] = [root, "rows"];
+  for (const choice of choices) {
+    const child = parent[key];
+    const isOpen =
+      typeof child === "object" &&
+      child !== null &&
+      !ArrayBuffer.isView(child) &&
+      !("dtype" in child && "shape" in child);
+    const keys = isOpen ? Object.keys(child) : [];
+    if (keys.length > 0) [parent, key] = [child, keys[choice % keys.length]];
+  }
+  if (how === "add" && !Array.isArray(parent)) key = "stranger";
+  if (how === "remove" && !Array.isArray(parent)) delete parent[key];
+  else Object.defineProperty(parent, key, { value: wrong, enumerable: true, writable: true, configurable: true });
+}
+
+const damage = fc.tuple(
+  fc.array(fc.nat(), { minLength: 2, maxLength: 5 }),
+  fc.constantFrom(...WRONG),
+  fc.constantFrom("replace", "replace", "remove", "add"),
+);
+const smallInstance = randomInstance.filter(({ value }) => JSON.stringify(toPlain(value)).length < 600);
+const listOf = (Class, value, rows = ROWS) => new (classOf({ rows: t.list(Class) }))({ rows: Array(rows).fill(value) });
+
+test("reading, of valid and of damaged data", () => {
+  fc.assert(
+    fc.property(smallInstance, fc.array(damage, { maxLength: 2 }), ({ Class, value }, damages) => {
+      const list = listOf(Class, value);
+      const bytes = encode(list, msgpack);
+      expectSameBothWays((options) => decode(list.constructor, bytes, msgpack, options));
+      const plain = toPlain(list);
+      for (const one of damages) spoil(plain, structuredClone(one));
+      expectSameBothWays((options) => fromPlain(list.constructor, plain, options));
+      // JSON is cut into columns; plain data never is.
+      const text = JSON.stringify(plain, null, damages.length);
+      expectSameBothWays((options) => decode(list.constructor, text, json, options));
+      const withoutLines = (run) => outcome(run).replace(/ \(line \d+\)|"line": \d+,\n/g, "");
+      if (!/\d{16}/.test(text))
+        expect(withoutLines((options) => decode(list.constructor, text, json, options))).toBe(
+          withoutLines((options) => fromPlain(list.constructor, JSON.parse(text), options)),
+        );
+    }),
+    settings,
+  );
+});
+
+test("writing, of valid and of damaged values", () => {
+  fc.assert(
+    fc.property(smallInstance, fc.array(damage, { maxLength: 1 }), ({ Class, value }, damages) => {
+      const list = listOf(Class, value);
+      for (const one of damages) spoil(list, structuredClone(one));
+      for (const backend of [json, msgpack])
+        expectSameBothWays(() => Buffer.from(encode(list, backend)).toString("latin1"));
+      expectSameBothWays(() => toPlain(list));
+    }),
+    settings,
+  );
+});
+
+test("declarative steps, modifiers and class options", () => {
+  const name = fc.constantFrom("a", "b", "c", "d");
+  const cell = fc.constantFrom(1, 7, -1, "x", null, [1]);
+  const converters = [
+    (value) => value,
+    (value) => value + 1,
+    (value) => [value],
+    (value) => value.missing.part,
+    () => undefined,
+  ];
+  const operation = fc.oneof(
+    fc.tuple(fc.constant("rename"), name, name),
+    fc.tuple(fc.constant("drop"), name),
+    fc.tuple(
+      fc.constant("add"),
+      name,
+      fc.oneof(
+        cell,
+        fc.constant(() => 2),
+      ),
+    ),
+    fc.tuple(fc.constant("convert"), name, fc.constantFrom(...converters)),
+  );
+  const type = fc.constantFrom(
+    t.json(),
+    t.json().default(0),
+    t.optional(t.int()),
+    t.int().min(0),
+    t.nullable(t.int().max(5)),
+    t.int().fallback(3),
+    t.list(t.int()).min(1).default([2]),
+    t.nullable(t.int()).check((n) => n < 5, "too high"),
+  );
+  const options = fc.record({ unknown: fc.constantFrom("preserve", "ignore", "error"), skipDefaults: fc.boolean() });
+  fc.assert(
+    fc.property(
+      fc.array(operation, { maxLength: 4 }),
+      fc.dictionary(name, type),
+      fc.dictionary(name, cell),
+      options,
+      (operations, fields, data, chosen) => {
+        const migrations = Object.fromEntries(
+          operations.map(([op, ...rest], index) => [index + 1, migration()[op](...rest)]),
+        );
+        const Next = classOf({
+          rows: t.list(classOf(fields, { name: "Row", version: operations.length + 1, migrations, ...chosen })),
+        });
+        const Old = classOf(Object.fromEntries(Object.keys(data).map((key) => [key, t.json()])), { name: "Row" });
+        const list = listOf(Old, new Old(data));
+        const bytes = encode(list, msgpack);
+        for (const read of [
+          (heard) => decode(Next, bytes, msgpack, heard),
+          (heard) => fromPlain(Next, toPlain(list), heard),
+        ]) {
+          expectSameBothWays(read);
+          expectSameBothWays((heard) => toPlain(read(heard)));
+        }
+      },
+    ),
+    { ...settings, numRuns: settings.numRuns * 4 },
+  );
+});
+
+describe("which path ran", () => {
+  let stack;
+  const note = () => {
+    stack = new Error().stack;
+    return true;
+  };
+  const fields = {
+    'a"\\\n\u2028`': t.string().default(""),
+    kind: t.literal('"; throw 1; "').default('"; throw 1; "'),
+    n: t.int().check(note, ""),
+  };
+  class Row extends classOf(fields, { name: "*/ Row'", version: 2, migrations: { 1: migration().rename("m", "n") } }) {
+    constructor(given) {
+      super(given);
+      note();
+    }
+  }
+  const list = listOf(Row, new Row({ n: 1 }), 200);
+  const old = { rows: Array(ROWS).fill(stored({ m: 1 }, 1, "*/ Row'")) };
+
+  test.each([
+    ["compiledWrite", () => toPlain(list)],
+    ["compiledRead", () => fromPlain(list.constructor, toPlain(list))],
+    ["compiledRead", () => fromPlain(list.constructor, old)],
+    ["compiledRows", () => decode(list.constructor, encode(list, msgpack), msgpack)],
+    ["compiledRows", () => decode(list.constructor, encode(list, json), json)],
+  ])("%s runs, unless it is switched off or forbidden (%#)", (generated, run) => {
+    const compiled = run();
+    expect(stack.includes(generated)).toBe(!forbidden);
+    configure({ codeGeneration: false });
+    expect(run()).toStrictEqual(compiled);
+    expect(stack).not.toContain(generated);
+  });
+});
+
+test("switched off, it never tries to generate code", () => {
+  const program = `
+    import { configure, decode, encode, t, Versioned } from "hashpin";
+    import { json } from "hashpin/json";
+    let tries = 0;
+    globalThis.Function = new Proxy(Function, { construct() { tries++; throw new EvalError("forbidden"); } });
+    configure({ codeGeneration: process.argv[1] === "on" });
+    const Doc = Versioned({ name: "Doc", version: 1, fields: { n: t.int() } });
+    let total = 0;
+    for (let n = 0; n < 100; n++) total += decode(Doc, encode(new Doc({ n }), json), json).n;
+    console.log(total, tries);`;
+  const run = (setting) => node(["--input-type=module", "-e", program, setting]).stdout.trim();
+  expect([run("on"), run("off")]).toEqual(["4950 1", "4950 0"]);
+});
+
+test("dates are spelled as toISOString spells them", () => {
+  const Doc = classOf({ at: t.datetime() });
+  const aroundMidnight = fc
+    .tuple(fc.integer({ min: 0, max: 2_932_897 }), fc.integer({ min: -1, max: 0 }))
+    .map(([day, nudge]) => new Date(day * 86_400_000 + nudge));
+  fc.assert(
+    fc.property(
+      fc.oneof(aroundMidnight, fc.date({ min: new Date(0), max: new Date(3e14), noInvalidDate: true })),
+      (at) => {
+        const plain = toPlain(new Doc({ at }));
+        return plain.at === at.toISOString() && fromPlain(Doc, plain).at.getTime() === at.getTime();
+      },
+    ),
+    { ...settings, numRuns: 20_000 },
+  );
+});
