@@ -1,5 +1,5 @@
 // The wall time of the whole command `hashpin migrate --write` on one worker and on two.
-// Usage: node bench/migrate.js [files] [json|yaml|toml|msgpack]
+// Usage: node bench/migrate.js [files] [objects a file] [json|yaml|toml|msgpack]
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
@@ -9,7 +9,8 @@ import { fileURLToPath } from "node:url";
 import { encode, t, Versioned } from "hashpin";
 
 const CLI = fileURLToPath(new URL("../dist/src/cli/main.js", import.meta.url));
-const [count, format] = [Number(process.argv[2] ?? 10_000), process.argv[3] ?? "json"];
+const [count = 10_000, length = 10] = process.argv.slice(2, 4).map(Number);
+const format = process.argv[4] ?? "json";
 
 const SCHEMAS = `
   import { migration, t, Versioned } from ${JSON.stringify(import.meta.resolve("hashpin"))};
@@ -26,7 +27,7 @@ const Old = Versioned({
   version: 1,
   fields: { title: t.string(), taken: t.datetime(), probes: t.list(Probe) },
 });
-const probes = Array.from({ length: 10 }, (_, channel) => new Probe({ channel, gain: channel / 4 }));
+const probes = Array.from({ length }, (_, channel) => new Probe({ channel, gain: channel / 4 }));
 
 function secondsWith(workers) {
   const cwd = mkdtempSync(join(tmpdir(), "hashpin-bench-"));
@@ -47,8 +48,8 @@ function secondsWith(workers) {
   }
 }
 
+console.log(`${count} ${format} files of ${length} objects, ${availableParallelism()} cores, Node ${process.version}`);
 const [one, two] = [1, 2].map(secondsWith);
-console.log(`${count} ${format} files, ${availableParallelism()} cores, Node ${process.version}`);
 console.log(
   `one worker: ${one.toFixed(1)} s, two workers: ${two.toFixed(1)} s, ${(one / two).toFixed(2)} times faster`,
 );

@@ -1,5 +1,6 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { placed } from "../../errors.js";
+import { syncFolder } from "../../io/atomic.js";
 import { resolveLimits } from "../../tree/limits.js";
 import { EXIT, UsageError } from "../exit.js";
 import { type DataFile, findFiles, isInShard } from "./files.js";
@@ -59,7 +60,9 @@ export async function runBatch(patterns: readonly string[], job: Job & BatchFlag
   const { outcomes, interrupted } = await runAll(job, tasks, job);
   if (action === "migrate") {
     const written = ({ real, name }: DataFile): string => (out === undefined ? real : join(out, name));
-    removeLeftovers([...mine].map(written), files.filter((file) => !mine.has(file)).map(written), started);
+    const targets = [...mine].map(written);
+    removeLeftovers(targets, files.filter((file) => !mine.has(file)).map(written), started);
+    for (const folder of new Set(targets.map(dirname))) await syncFolder(folder);
   }
 
   const counts: Counts = { current: 0, outdated: 0, migrated: 0, failed: 0, remaining: tasks.length - outcomes.length };

@@ -1,6 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
+import { dirname } from "node:path";
 import { backendFor } from "../../backend/registry.js";
 import { messageOf, placed } from "../../errors.js";
+import { syncFolder } from "../../io/atomic.js";
 import { isJsonLines, namedFormat } from "../../io/stream/formats.js";
 import { UsageError } from "../exit.js";
 import { holdsRecords, Input, loadClasses } from "./input.js";
@@ -30,6 +32,7 @@ export async function convert(source: string, target: string, flags: ConvertFlag
       throw new UsageError(messageOf(cause).replace(/pass the option backend.*/, "or add --to."), { cause });
     }
     await output.document(await input.document());
+    await syncFolder(dirname(realpathSync(target)));
   }
   for (const { message } of input.warnings) console.error(`warning: ${message}`);
   console.log(placed(`${source} -> ${target}`));

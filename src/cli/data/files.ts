@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join, relative, resolve, sep } from "node:path";
 import { glob, isDynamicPattern } from "tinyglobby";
 import { knownExtensions } from "../../backend/registry.js";
@@ -55,7 +55,11 @@ async function expand(given: string, anyName: boolean): Promise<{ base: string; 
 }
 
 function realOf(path: string): string {
-  return existsSync(path) ? realpathSync.native(path) : resolve(path);
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return resolve(path);
+  }
 }
 
 /** The files that paths, folders and globs name, each once however many links lead to it. */

@@ -1,7 +1,6 @@
 import { type Loaded, readDocument } from "../../codec/document.js";
 import { MigrationError, VersionError } from "../../errors.js";
 import { versionIn } from "../../io/config/backup.js";
-import { readTree } from "../../io/load.js";
 import { Tally } from "../../io/stream/bad-records.js";
 import { isJsonLines, namedFormat } from "../../io/stream/formats.js";
 import { eachRecord } from "../../io/stream/read-records.js";
@@ -12,6 +11,7 @@ import type { VersionedConstructor } from "../../schema/definition.js";
 import { isPlainObject } from "../../schema/objects.js";
 import { hasEnvelope } from "../../tree/envelope.js";
 import { ENVELOPE } from "../../tree/keys.js";
+import { readTreeNow } from "./blocking.js";
 import type { FormatFlags, ReadFlags } from "./options.js";
 
 /** The classes that files may be of. Importing them also registers the project's own backends. */
@@ -60,7 +60,7 @@ export class Input {
 
   async document(): Promise<Loaded & { tree: unknown; version: number | undefined }> {
     const { Classes, file, options, mayRewrite } = this;
-    const { tree, origin } = await readTree(Classes, file, options);
+    const { tree, origin } = await readTreeNow(Classes, file, options);
     this.requireNamed(tree, file);
     return { ...readDocument(Classes, tree, options, { ...origin, mayRewrite }), tree, version: versionIn(tree) };
   }

@@ -1,9 +1,14 @@
+import { randomUUID } from "node:crypto";
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 
 /** The name that `replaceFile` gives its temporary file, which holds the first 40 characters of the target's. */
 const TEMPORARY = /^\.(.+)\.[\da-f]{8}-[\da-f]{4}\.tmp$/s;
 const stemOf = (target: string): string => join(dirname(target), basename(target).slice(0, 40).toWellFormed());
+
+export function temporaryBeside(target: string): string {
+  return join(dirname(target), `.${basename(stemOf(target))}.${randomUUID().slice(0, 13)}.tmp`);
+}
 
 /**
  * Removes the temporary files that a killed run left beside `targets`. One that was written to after `since`, or that

@@ -1,14 +1,13 @@
-import { type Stats, statSync } from "node:fs";
-import { chmod, readFile } from "node:fs/promises";
+import { existsSync, readFileSync, type Stats } from "node:fs";
+import { chmod } from "node:fs/promises";
 import type { Backend } from "../../backend/contract.js";
 import { backendFor, findBackend } from "../../backend/registry.js";
 import { decode } from "../../codec/bytes.js";
-import type { Loaded } from "../../codec/document.js";
+import { type Loaded, readDocument } from "../../codec/document.js";
 import { BackendError, messageOf, placed } from "../../errors.js";
-import { realTarget, replaceFile, writeChunks } from "../../io/atomic.js";
+import { realTarget, replaceFile } from "../../io/atomic.js";
 import { keepBackup } from "../../io/config/backup.js";
 import { isTextFormat, rewrite } from "../../io/config/rewrite.js";
-import { loadFile } from "../../io/load.js";
 import { fileError } from "../../io/paths.js";
 import { sameContent } from "../../io/same-content.js";
 import { saveChecked } from "../../io/save.js";
@@ -19,6 +18,7 @@ import type { EncodeOptions, SaveOptions } from "../../options.js";
 import { classOfValue } from "../../schema/definition.js";
 import { isPlainObject } from "../../schema/objects.js";
 import { Table } from "../../tree/table.js";
+import { readTreeNow, replaceNow, stateOf } from "./blocking.js";
 import type { Input } from "./input.js";
 import type { WriteFlags } from "./options.js";
 
@@ -29,14 +29,6 @@ const QUIET = { onWarning: (): void => {} };
 function holdsTable(tree: unknown): boolean {
   if (Array.isArray(tree) || isPlainObject(tree)) return Object.values(tree).some(holdsTable);
   return tree instanceof Table;
-}
-
-function stateOf(file: string): Stats {
-  try {
-    return statSync(file);
-  } catch (error) {
-    throw fileError(error, "read", file);
-  }
 }
 
 /** Writes what an input holds to a file, which is replaced only once the result has been read back and compared. */
@@ -66,7 +58,7 @@ export class Output {
   }
 
   /** The options under which a save keeps the input's layout. Throws if something would be lost. */
-  async plan({ tree, shared }: Document): Promise<EncodeOptions & { backend: Backend }> {
+  async plan({ tree, shared }: Document): Promise<EncodeOptions & { backend: Backend; keepsFormat: boolean }> {
     const { input, flags } = this;
     this.refuseFallbacks();
     const from = backendFor(input.file, input.options.backend).traits.name;
@@ -76,6 +68,7 @@ export class Output {
     if (layout?.extras.length) this.refuseLoss(`no field holds the attribute ${layout.extras.slice(0, 5).join(", ")}.`);
     return {
       backend,
+      keepsFormat: from === backend.name,
       sharedRefs: shared,
       limits: input.options.limits,
       indent: flags.indent,
@@ -85,12 +78,13 @@ export class Output {
   }
 
   /** Throws unless `file` loads as the document, with no step left to run. */
-  async verify(file: string, { value, shared }: Loaded): Promise<void> {
+  private async verify(file: string, { value, shared }: Loaded, backend: Backend): Promise<void> {
     const { limits } = this.input.options;
-    const backend = await backendFor(this.file, this.flags.to).load();
     let problem = "it holds other values";
     try {
-      const again = await loadFile([classOfValue(value)], file, { ...QUIET, backend, limits }, false);
+      const [Classes, options] = [[classOfValue(value)], { ...QUIET, backend, limits }];
+      const { tree, origin } = await readTreeNow(Classes, file, options);
+      const again = readDocument(Classes, tree, options, origin);
       if (!again.migrated && sameContent(value, again.value, { sharedRefs: shared, limits })) return;
     } catch (error) {
       problem = messageOf(error).replace(`${file}: `, "");
@@ -118,28 +112,44 @@ export class Output {
     }
   }
 
+  /** Whether an earlier run has written this very document. */
+  async holds(document: Document): Promise<boolean> {
+    if (this.file === this.input.file || !existsSync(this.file)) return false;
+    const { backend } = await this.plan(document);
+    return this.verify(this.file, document, backend).then(
+      () => true,
+      () => false,
+    );
+  }
+
   async document(document: Document): Promise<void> {
     const { input, file } = this;
     const options = await this.plan(document);
     const { backend } = options;
-    if (!isTextFormat(backend) || backendFor(input.file, input.options.backend).traits.name !== backend.name) {
-      return saveChecked(document.value, file, options, async (temporary) => {
-        await this.verify(temporary, document);
-        await this.seal(temporary);
+    const check = async (temporary: string): Promise<void> => {
+      await this.verify(temporary, document, backend);
+      await this.seal(temporary);
+    };
+    if (backend.writeFile) return saveChecked(document.value, file, options, check);
+    try {
+      const old = isTextFormat(backend) && options.keepsFormat ? readFileSync(input.file) : undefined;
+      const indent = options.indent ?? (old && !old.subarray(0, -1).includes("\n") ? 0 : undefined);
+      const settings = { ...(old && input.options), ...options, indent };
+      const { bytes, losesComments } = await rewrite(document.value, old, backend, settings, file);
+      await replaceNow(realTarget(file), bytes, async (temporary) => {
+        await check(temporary);
+        if (old && losesComments) await this.keepComments(old, document.version);
       });
+    } catch (error) {
+      throw fileError(error, "write", file);
     }
-    const old = await readFile(input.file);
-    const indent = options.indent ?? (old.subarray(0, -1).includes("\n") ? undefined : 0);
-    const settings = { ...input.options, ...options, indent };
-    const { bytes, losesComments } = await rewrite(document.value, old, backend, settings, file);
-    await this.replace(async (handle, temporary) => {
-      await writeChunks(handle, [bytes]);
-      await this.verify(temporary, document);
-      if (!losesComments) return;
-      const original = file === input.file ? await keepBackup(realTarget(file), old, document.version) : input.file;
-      const message = placed(file, `its comments could not be kept. They are in ${original}.`);
-      input.warnings.push({ code: "COMMENTS_LOST", message, path: "" });
-    });
+  }
+
+  private async keepComments(old: Uint8Array, version: number | undefined): Promise<void> {
+    const { input, file } = this;
+    const original = file === input.file ? await keepBackup(realTarget(file), old, version) : input.file;
+    const message = placed(file, `its comments could not be kept. They are in ${original}.`);
+    input.warnings.push({ code: "COMMENTS_LOST", message, path: "" });
   }
 
   /** Copies the input as it is. */

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { encode } from "../../codec/bytes.js";
 import { writeDocument } from "../../codec/document.js";
@@ -49,18 +49,7 @@ async function runDocument(job: Job, input: Input, output: Output): Promise<Resu
     else encode(document.value, options.backend, options);
   }
   if (job.action !== "migrate") return { status: "outdated", ...about };
-  // What an earlier run put below --out stays, if it is what this run would write.
-  const isDone = output.file !== input.file && existsSync(output.file);
-  if (
-    !(
-      isDone &&
-      (await output.verify(output.file, document).then(
-        () => true,
-        () => false,
-      ))
-    )
-  )
-    await output.document(document);
+  if (!(await output.holds(document))) await output.document(document);
   return { status: "migrated", ...about };
 }
 

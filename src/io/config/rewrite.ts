@@ -47,7 +47,7 @@ export async function rewrite(
   if (old && backend.name === "yaml") {
     const { editYaml } = await import("./yaml/edit.js");
     ({ text, losesComments } = editYaml(before, text, value, backend, options));
-  } else if (old) {
+  } else if (/#|\/[/*]/.test(before)) {
     const kept = new Set(commentsIn(text, backend.name));
     losesComments = commentsIn(before, backend.name).some((comment) => !kept.has(comment));
   }

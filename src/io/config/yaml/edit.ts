@@ -80,6 +80,7 @@ export function editYaml(
   const edit = (lenient: boolean): string | undefined => {
     const full = fullText(value, backend, options);
     const [oldTree, fullTree] = [parse(old), parse(full)];
+    const lean = full === fresh ? fullTree : parse(fresh);
     const { opening, root, closing } = outline(old, oldTree);
     const { unversioned, oldestVersion } = definition;
     const merged = new Merger(comparison(lenient)).mapping(
@@ -87,7 +88,7 @@ export function editYaml(
       oldTree,
       outline(full, fullTree).root,
       fullTree,
-      { type: classType(Class), lean: parse(fresh) },
+      { type: classType(Class), lean },
       options.assumeVersion ?? (typeof unversioned === "number" ? unversioned : oldestVersion),
     );
     const text = opening + print(merged) + closing;
