@@ -74,7 +74,8 @@ export class PlainForms {
       // The lock does not say which name an earlier version had.
       { name: "object", form: exactly(owner.name, ...(owner.definition ? [] : owner.oldNames)) },
       { name: "version", form: exactly(owner.version) },
-      { name: "hash", form: exactly(owner.hash) },
+      // A compatible change gives a version a new pin, and the lock keeps only the last.
+      { name: "hash", form: owner.definition ? exactly(owner.hash) : TEXT },
       { name: "numbers", form: { kind: "list", item: TEXT }, optional: true },
     ];
     if (this.sharedRefs)
@@ -103,7 +104,7 @@ export class PlainForms {
         name,
         place,
         form: this.form(isOptional(type) ? { ...type, kind: "union", members } : type, place),
-        optional: isOptional(type) || (place.owner.skipDefaults && type.hasDefault === true),
+        optional: isOptional(type) || "mayBeMissing" in type || (place.owner.skipDefaults && type.hasDefault === true),
         description: type.description,
         default: plainDefault(this.model, type, place),
       };
