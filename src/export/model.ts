@@ -1,5 +1,6 @@
 import { DefinitionError, VersionError } from "../errors.js";
 import { nestedClasses } from "../history/classes.js";
+import { isOptional, typesIn } from "../history/descriptions.js";
 import {
   findLocked,
   type Layout,
@@ -62,13 +63,9 @@ export function describedParts(type: TypeDescription): readonly TypeDescription[
   return "wire" in type ? [type.wire] : [];
 }
 
-export function withParts(type: TypeDescription): TypeDescription[] {
-  return [type, ...describedParts(type).flatMap(withParts)];
-}
-
 /** Whether a field is undefined when it is missing. */
-export function isOptional(type: TypeDescription): boolean {
-  return !type.hasDefault && type.kind === "union" && type.members.some(({ kind }) => kind === "undefined");
+export function defaultsToUndefined(type: TypeDescription): boolean {
+  return !type.hasDefault && isOptional(type);
 }
 
 /** The newest version of a class that the fields of `owner` declare. */
@@ -153,7 +150,7 @@ class ModelBuilder {
       subclasses: [],
     };
     this.classes.set(entry, model);
-    for (const type of Object.values(fields).flatMap(withParts))
+    for (const type of Object.values(fields).flatMap(typesIn))
       if (type.kind === "class")
         model.nested.set(type.name, this.versionsOf(type.name, entry, wentWith(entry, type.name)));
     // A base class does not record the versions of its subclasses. For "all" its model must not depend on the holder.

@@ -1,4 +1,5 @@
 import { placed } from "../errors.js";
+import { isOptional, withoutUndefined } from "../history/descriptions.js";
 import { canBeAbsent } from "../history/numbering.js";
 import type { TypeDescription } from "../schema/description.js";
 import type { Model } from "./model.js";
@@ -25,9 +26,7 @@ export class Report {
 
   /** Reports a field that tells null from undefined, for a target that has one way to say nothing. */
   addTwoNothings(type: TypeDescription, place: Place): void {
-    const members = type.kind === "union" ? type.members : [];
-    const others = members.filter(({ kind }) => kind !== "undefined");
-    if (others.length < members.length && others.some(canBeAbsent)) this.add(place, "null and undefined become one");
+    if (isOptional(type) && canBeAbsent(withoutUndefined(type))) this.add(place, "null and undefined become one");
   }
 
   /** Reports `min`, `max`, `pattern` and `check` wherever they are, for a target that has none of them. */

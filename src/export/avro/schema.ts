@@ -4,7 +4,7 @@ import { DTYPE_NAMES } from "../../schema/dtype.js";
 import type { LiteralValue } from "../../schema/type-node.js";
 import { reportBinaryLosses } from "../binary-losses.js";
 import { type Default, UNWRITABLE, writtenDefault } from "../defaults.js";
-import { type ClassModel, isOptional, type Model, nestedClass } from "../model.js";
+import { type ClassModel, defaultsToUndefined, type Model, nestedClass } from "../model.js";
 import { memberName, Names, typeName } from "../names.js";
 import { namespaceOf } from "../namespace.js";
 import type { NamespaceOptions } from "../options.js";
@@ -136,7 +136,7 @@ class AvroWriter {
     return (
       writtenDefault(this.model, description, place, this.report, write) ?? {
         type: unionOf(branches),
-        default: isOptional(description) ? null : undefined,
+        default: defaultsToUndefined(description) ? null : undefined,
       }
     );
   }

@@ -1,9 +1,11 @@
-import type { FieldDescriptions, TypeDescription } from "../../schema/description.js";
+import { withoutUndefined } from "../../history/descriptions.js";
+import type { LockedFields } from "../../history/lock.js";
+import type { TypeDescription } from "../../schema/description.js";
 import { DTYPE_NAMES } from "../../schema/dtype.js";
 import { FORMAT } from "../../tree/envelope.js";
 import { ENVELOPE, REFERENCE } from "../../tree/keys.js";
 import { plainDefault } from "../defaults.js";
-import { type ClassModel, describedParts, isOptional, type Model } from "../model.js";
+import { type ClassModel, defaultsToUndefined, type Model } from "../model.js";
 import { fileStem, Names, typeName } from "../names.js";
 import { Place } from "../place.js";
 import { type Report, rulesOf } from "../report.js";
@@ -95,16 +97,16 @@ export class PlainForms {
     return this.define(base.subclasses, take, build, `${fileStem(base)}_any`);
   }
 
-  private struct(fields: FieldDescriptions, parent: Place, ...first: Property[]): Form {
+  private struct(fields: LockedFields, parent: Place, ...first: Property[]): Form {
     const properties = Object.entries(fields).map(([name, type]): Property => {
       const place = parent.at(name);
       // Undefined is a missing key, unless that would load as the default. Then it is null, as in a list.
-      const members = describedParts(type).filter(({ kind }) => kind !== "undefined");
       return {
         name,
         place,
-        form: this.form(isOptional(type) ? { ...type, kind: "union", members } : type, place),
-        optional: isOptional(type) || "mayBeMissing" in type || (place.owner.skipDefaults && type.hasDefault === true),
+        form: this.form(defaultsToUndefined(type) ? withoutUndefined(type) : type, place),
+        optional:
+          defaultsToUndefined(type) || type.mayBeMissing || (place.owner.skipDefaults && type.hasDefault === true),
         description: type.description,
         default: plainDefault(this.model, type, place),
       };

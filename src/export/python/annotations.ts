@@ -1,7 +1,8 @@
+import { typesIn } from "../../history/descriptions.js";
 import { pinOf } from "../../schema/canonical.js";
 import type { TypeDescription } from "../../schema/description.js";
 import { type Spec, TypeNode } from "../../schema/type-node.js";
-import { type ClassModel, nestedClass, withParts } from "../model.js";
+import { type ClassModel, nestedClass } from "../model.js";
 import type { Place } from "../place.js";
 import type { Report } from "../report.js";
 import { literal, type PythonScope } from "./scope.js";
@@ -47,7 +48,7 @@ export class PythonAnnotations {
         return "None";
       case "set":
       case "frozenset":
-        if (withParts(type.item).some(({ kind }) => UNHASHABLE.test(kind)))
+        if (typesIn(type.item).some(({ kind }) => UNHASHABLE.test(kind)))
           this.report.add(place, "a set in Python cannot hold lists, dicts, arrays or dataclasses");
         return generic(type.kind, ...parts([type.item]));
       case "list":

@@ -1,6 +1,6 @@
 import type { TypeDescription } from "../../schema/description.js";
 import { writtenDefault } from "../defaults.js";
-import { type ClassModel, isOptional, type Model } from "../model.js";
+import { type ClassModel, defaultsToUndefined, type Model } from "../model.js";
 import type { ExportOptions } from "../options.js";
 import { Place } from "../place.js";
 import { Report } from "../report.js";
@@ -91,7 +91,7 @@ class PythonWriter {
     const given = writtenDefault(this.model, type, place, this.report, (known) =>
       this.values.write(known.type, known.value),
     );
-    let initial = isOptional(type) ? "None" : given;
+    let initial = defaultsToUndefined(type) ? "None" : given;
     if (given !== undefined && !CONSTANT.test(given))
       initial = `${this.scope.use("dataclasses", "field")}(default_factory=lambda: ${given})`;
     this.report.addTwoNothings(type, place);
