@@ -1,4 +1,4 @@
-import type { BackendTraits } from "hashpin/backend";
+import { type BackendTraits, storeByColumn } from "hashpin/backend";
 
 // Apart from the backends, so that `save` can capture a value at once and import the backend afterwards.
 
@@ -28,12 +28,14 @@ export const msgpackTraits: BackendTraits = {
   name: "msgpack",
   extensions: [".msgpack", ".mpk"],
   native: ["bytes", "datetime", "ndarray", "nonFinite", "negativeZero", "int64", "float"],
-  tableFrom: ({ tables }) => (tables === false ? Number.POSITIVE_INFINITY : MSGPACK_TABLE_FROM),
+  tables: /* @__PURE__ */ storeByColumn(({ tables }) =>
+    tables === false ? Number.POSITIVE_INFINITY : MSGPACK_TABLE_FROM,
+  ),
 };
 
 export const hdf5Traits: BackendTraits = {
   name: "hdf5",
   extensions: [".h5", ".hdf5"],
   native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "vector"],
-  tableFrom: ({ tables }) => (tables ? 1 : Number.POSITIVE_INFINITY),
+  tables: /* @__PURE__ */ storeByColumn(({ tables }) => (tables ? 1 : Number.POSITIVE_INFINITY)),
 };

@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { hdf5Traits, jsonTraits, msgpackTraits, tomlTraits, yamlTraits } from "../backends/traits.js";
 import type { Backend, BackendTraits } from "./backend/contract.js";
+import "./codec/compiled/index.js";
 import { registerLazily } from "./backend/registry.js";
 
 function wire(traits: BackendTraits, importIt: () => Promise<Record<string, unknown>>): void {

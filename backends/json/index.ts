@@ -1,37 +1,25 @@
-import { type Backend, type DecodeContext, decodeText, defineBackend, type Tree } from "hashpin/backend";
-import { jsonTraits } from "../traits.js";
+// `hashpin/json` on Node: the backend of plain.ts, which browsers get, with a faster way through long lists.
+import type { Backend, DecodeContext, Tree } from "hashpin/backend";
 import { OPEN_OBJECT } from "./bytes.js";
-import { linesOf, parseExactly } from "./exact-parser.js";
-import { parseQuickly } from "./quick-parser.js";
-import { stringify } from "./stringify.js";
+import { json as plain } from "./plain.js";
 import { parseWithTables } from "./tables.js";
 
 /** Below this size, looking for tables costs more than it can save. */
 const TABLES_FROM_BYTES = 8192;
 
-function parse(bytes: Uint8Array, context: DecodeContext): Tree {
-  const text = decodeText(bytes, context);
-  return parseQuickly(text, context.limits) ?? parseExactly(text, context);
-}
-
-function decode(bytes: Uint8Array, context: DecodeContext): Tree {
+function decode(bytes: Uint8Array, context: DecodeContext): unknown {
   const { encoding = "utf-8" } = context.options;
   if (bytes.length >= TABLES_FROM_BYTES && bytes[0] === OPEN_OBJECT && encoding === "utf-8") {
     // With no file name, a comment fails here, where it could hide a bracket.
     const strict = { ...context, file: undefined };
     try {
-      return parseWithTables(bytes, (part) => parse(part, strict));
+      return parseWithTables(bytes, (part) => plain.decode(part, strict) as Tree);
     } catch {
       // Only a parse of the whole text can tell the line of an error.
     }
   }
-  return parse(bytes, context);
+  return plain.decode(bytes, context);
 }
 
 /** JSON that any parser reads. On input it also takes Python's bare `NaN`, and comments in `.jsonc` files. */
-export const json: Backend = defineBackend({
-  ...jsonTraits,
-  encode: (tree, { options }) => stringify(tree, options.indent ?? 2),
-  decode,
-  locate: (bytes, places, context) => linesOf(decodeText(bytes, context), places, context),
-});
+export const json: Backend = { ...plain, decode };

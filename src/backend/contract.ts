@@ -1,3 +1,4 @@
+import type { writeTable } from "../codec/write-table.js";
 import { DefinitionError, type PathKey } from "../errors.js";
 import type { EncodeOptions, ReadOptions } from "../options.js";
 import type { Schema } from "../schema/description.js";
@@ -22,6 +23,12 @@ export interface DecodeContext {
   readonly ownsBytes: boolean;
 }
 
+export interface Tables {
+  from(options: Readonly<EncodeOptions>): number;
+  /** @internal */
+  readonly write: typeof writeTable;
+}
+
 /** What the codec must know of a backend to build its tree. */
 export interface BackendTraits {
   readonly name: string;
@@ -30,8 +37,8 @@ export interface BackendTraits {
   readonly native?: readonly NativeKind[];
   /** The format has no null, so a nullable field that is missing and has no default is null. */
   readonly omitsNull?: boolean;
-  /** The length from which a list of instances arrives as a `Table`. */
-  tableFrom?(options: Readonly<EncodeOptions>): number;
+  /** From `storeByColumn`: long lists of instances then arrive as a `Table`. */
+  readonly tables?: Tables;
 }
 
 /** A file format. Whatever a hook throws reaches the caller as a `HashpinError` that names the file. */

@@ -42,7 +42,7 @@ export function finalError(error: unknown, file: string | undefined): unknown {
 /** An instance as the tree that a backend with these traits is given. */
 export function writeDocument(
   value: unknown,
-  traits: Pick<BackendTraits, "native" | "tableFrom">,
+  traits: Pick<BackendTraits, "native" | "tables">,
   options: EncodeOptions,
   file?: string,
 ): TreeObject {
@@ -50,6 +50,7 @@ export function writeDocument(
     const writer = new Writer(toNatives(traits.native), options);
     writer.sharing = sharing;
     writer.tableFrom = tableFrom;
+    writer.writeTable = traits.tables?.write;
     const tree = writeInstance(classOfValue(value as Dict), value as Dict, writer) as TreeObject;
     writer.throwIssues();
     if (sharing?.repeated.size) (tree[ENVELOPE] as TreeObject).format = FORMAT;
@@ -62,7 +63,7 @@ export function writeDocument(
       );
     }
     const never = Number.POSITIVE_INFINITY;
-    const tableFrom = traits.tableFrom?.(options) ?? never;
+    const tableFrom = traits.tables?.from(options) ?? never;
     if (!options.sharedRefs) return write(undefined, tableFrom);
     const sharing = new Sharing();
     const rows = write(sharing, never);

@@ -19,8 +19,7 @@ import { isArrayJson } from "../tree/array-json.js";
 import { asCount, type Envelope, hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
 import { sameView } from "../tree/same-view.js";
-import { readCompiled } from "./compiled/read.js";
-import { MISS } from "./compiled/source.js";
+import { accelerator, MISS } from "./accelerator.js";
 import { notePlace, readFields, readStrangers } from "./read-fields.js";
 import { NO_MATCH } from "./read-scalar.js";
 import type { Reader } from "./reader.js";
@@ -120,7 +119,7 @@ function sharedInstance(entry: Shared, Declared: VersionedConstructor, reader: R
 
 /** Reads an instance of a class or of a registered subclass: envelope, steps, fields, constructor. */
 export function readInstance(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown {
-  const compiled = readCompiled(Declared, node, reader);
+  const compiled = accelerator.readInstance(Declared, node, reader);
   if (compiled !== MISS) return compiled;
   if (definitionOfValue(node)) return descendsFrom(definitionOfValue(node), Declared[DEFINITION]) ? node : NO_MATCH;
   const isObject = isPlainObject(node);

@@ -12,7 +12,7 @@ import { hasEnvelope } from "../tree/envelope.js";
 import { isReservedKey } from "../tree/keys.js";
 import { Ambiguous, firstReading } from "../tree/nodes.js";
 import { Table } from "../tree/table.js";
-import { readTable } from "./compiled/read-table.js";
+import { accelerator } from "./accelerator.js";
 import { keyFromText } from "./map-keys.js";
 import { arrayToLists, readArray, storedArray } from "./read-array.js";
 import { readObject } from "./read-fields.js";
@@ -36,7 +36,8 @@ function readSequence(
   owner: Definition,
   reader: Reader,
 ): unknown {
-  let values = node instanceof Table && spec.kind !== "tuple" ? readTable(spec.item, node, owner, reader) : undefined;
+  let values =
+    node instanceof Table && spec.kind !== "tuple" ? accelerator.readTable(spec.item, node, owner, reader) : undefined;
   if (!values) {
     const items = itemsOf(node, reader);
     if (!items || (spec.kind === "tuple" && items.length !== spec.items.length)) return NO_MATCH;

@@ -16,8 +16,7 @@ import { type Field, hasMember, partsOf, type TypeNode } from "../schema/type-no
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
 import type { Limits } from "../tree/limits.js";
 import { Commented, type Tree, type TreeObject } from "../tree/nodes.js";
-import { MISS } from "./compiled/source.js";
-import { writeCompiled } from "./compiled/write.js";
+import { accelerator, MISS } from "./accelerator.js";
 import { writeUntyped, writeValue } from "./write-value.js";
 import { VIEW_NATIVES, Writer } from "./writer.js";
 
@@ -132,7 +131,7 @@ export function writeInstance(Declared: VersionedConstructor, value: Dict, write
       `${definition.name} is not registered, so it could not be loaded here. Call ${base}.register(${definition.name}) first.`,
     );
   }
-  const compiled = writeCompiled(definition, value, writer);
+  const compiled = accelerator.writeInstance(definition, value, writer);
   if (compiled !== MISS) return compiled as Tree;
   const envelope = envelopeOf(definition);
   const id = writer.sharing?.meet(value, envelope);

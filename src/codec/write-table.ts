@@ -9,7 +9,7 @@ import { holdsNull } from "../schema/union.js";
 import { Float, type Tree, Vector } from "../tree/nodes.js";
 import { rememberedText } from "../tree/scalar-text.js";
 import { type Column, sum, Table } from "../tree/table.js";
-import { pluckCompiled } from "./compiled/write.js";
+import { accelerator } from "./accelerator.js";
 import { inStableOrder } from "./set-order.js";
 import { envelopeOf, isLeftOut, isRestorable } from "./write-instance.js";
 import { writeValue } from "./write-value.js";
@@ -164,7 +164,7 @@ class Gatherer {
 
   private fields(fields: readonly Field[], rows: readonly unknown[], owner: Definition): Dict<Column> {
     const columns: Dict<Column> = {};
-    const plucked = pluckCompiled(rows as Dict[], fields);
+    const plucked = accelerator.pluck(rows as Dict[], fields);
     for (const [index, { name, type }] of fields.entries()) {
       const values = (plucked?.[index] as unknown[] | undefined) ?? rows.map((row) => getField(row as Dict, name));
       const mayBeLeftOut = owner.skipDefaults || hasMember(type, "undefined");

@@ -19,7 +19,6 @@ import { keyFromText, keyToText } from "./map-keys.js";
 import { readsBack } from "./read-back.js";
 import { inStableOrder } from "./set-order.js";
 import { writeInstance, writeObject } from "./write-instance.js";
-import { writeTable } from "./write-table.js";
 import { Sharing, VIEW_NATIVES, Writer } from "./writer.js";
 
 const VECTOR_KINDS: Partial<Record<string, Vector["kind"]>> = {
@@ -55,7 +54,7 @@ function writeSequence(
 ): Tree {
   const items = value instanceof Set ? inStableOrder(value) : (value as unknown[]);
   const table =
-    spec.kind !== "tuple" && items.length >= writer.tableFrom && writeTable(spec.item, items, owner, writer);
+    spec.kind !== "tuple" && items.length >= writer.tableFrom && writer.writeTable?.(spec.item, items, owner, writer);
   if (table) return table;
   const unspelled = writer.unspelled;
   const written = [...items] as Tree[];

@@ -5,6 +5,7 @@ import { spellNumbers } from "../tree/hints.js";
 import { ENVELOPE } from "../tree/keys.js";
 import { type Limits, resolveLimits, tooDeep } from "../tree/limits.js";
 import { Float, type NativeKind, narrowInteger, type Tree, type TreeObject } from "../tree/nodes.js";
+import type { writeTable } from "./write-table.js";
 
 export type Natives = Readonly<Partial<Record<NativeKind, boolean>>>;
 
@@ -67,6 +68,7 @@ export class Writer extends Walk {
   sharing: Sharing | undefined;
   /** The length from which lists of instances are written by column. */
   tableFrom = Number.POSITIVE_INFINITY;
+  writeTable: typeof writeTable | undefined;
   /** Leaves instances as they are, for data that is read again at once. */
   keepsInstances = false;
   private ancestors: object[] = [];

@@ -1,6 +1,5 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex } from "@noble/hashes/utils.js";
 import { compareText } from "./objects.js";
+import { sha256Hex } from "./sha256.js";
 import type { Field, LiteralValue, ScalarKind, TypeNode } from "./type-node.js";
 
 const SCALAR_NAMES: Record<ScalarKind | "json", string> = {
@@ -72,5 +71,5 @@ export function canonicalFields(fields: readonly Field[]): string {
 }
 
 export function pinOf(fields: readonly Field[]): string {
-  return bytesToHex(sha256(new TextEncoder().encode(canonicalFields(fields))).subarray(0, 3));
+  return sha256Hex(canonicalFields(fields)).slice(0, 6);
 }

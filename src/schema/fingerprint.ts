@@ -1,4 +1,4 @@
-import objectHash from "object-hash";
+import { digest } from "#platform";
 import type { Definition } from "./definition.js";
 import { describeFields } from "./description.js";
 import { compareText } from "./objects.js";
@@ -37,5 +37,5 @@ export function fingerprintOf(root: Definition): string {
   const [own, ...nested] = reachableClasses(root).map(({ name, version, unknown, fields }) =>
     canonicalText({ name, version, unknown, fields: describeFields(fields) }),
   );
-  return objectHash([own, ...nested.sort(compareText)].join("\n"), { algorithm: "sha256" });
+  return digest([own, ...nested.sort(compareText)].join("\n"));
 }

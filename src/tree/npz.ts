@@ -1,19 +1,8 @@
-import { unzipSync, zipSync } from "fflate";
+import { unzipSync } from "fflate";
+import { zipOne } from "#platform";
+import { crc32 } from "./crc32.js";
 
 const MEMBER = "data.npy";
-let crcTable: Int32Array | undefined;
-
-// fflate neither verifies nor exports the checksum, and without it a damaged array would load as other numbers.
-function crc32(bytes: Uint8Array): number {
-  crcTable ??= Int32Array.from({ length: 256 }, (_, byte) => {
-    let crc = byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
-    return crc;
-  });
-  let crc = -1;
-  for (let index = 0; index < bytes.length; index++) crc = crcTable[(crc ^ bytes[index]) & 255] ^ (crc >>> 8);
-  return ~crc >>> 0;
-}
 
 function storedChecksum(zip: Uint8Array): number | undefined {
   const view = new DataView(zip.buffer, zip.byteOffset, zip.length);
@@ -24,9 +13,8 @@ function storedChecksum(zip: Uint8Array): number | undefined {
   return undefined;
 }
 
-/** A fixed date keeps the bytes the same from save to save. Measured data hardly deflates, so the level is low. */
 export function writeNpz(npy: Uint8Array): Uint8Array {
-  return zipSync({ [MEMBER]: npy }, { level: 1, mtime: new Date(1980, 5, 1) });
+  return zipOne(MEMBER, npy);
 }
 
 /** The one member of an npz. `reserve` hears its size before anything is allocated. Throws the reason. */

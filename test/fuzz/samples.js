@@ -66,7 +66,7 @@ const shapes = (length) =>
 const quiet = { onWarning() {} };
 
 function backendTarget(backend) {
-  const columns = backend.tableFrom ? 33 : 2;
+  const columns = backend.tables ? 33 : 2;
   return {
     samples: [
       encode(new Doc({ ...values(shapes(columns)), label: "new" }), backend, { tables: true }),

@@ -3,11 +3,12 @@ import { type Dict, getOwn } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
 import { type Field, membersOf, type TypeNode } from "../../schema/type-node.js";
 import { type Column, expand, interleave, splitRows, sum, type Table, variantCounts } from "../../tree/table.js";
+import { MISS } from "../accelerator.js";
 import type { Reader } from "../reader.js";
 import { constructCode } from "./build.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
 import { columnReaderOf } from "./read.js";
-import { MISS, Source, WARM_UP } from "./source.js";
+import { Source, WARM_UP } from "./source.js";
 
 /** Gives the value of each row. Plans are made first, so that no user's code runs for a table that is then refused. */
 type Plan = () => ArrayLike<unknown>;

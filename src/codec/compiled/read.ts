@@ -5,13 +5,14 @@ import { state } from "../../schema/state.js";
 import type { TypeNode } from "../../schema/type-node.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { datetimeFromText } from "../../tree/scalar-text.js";
+import { MISS } from "../accelerator.js";
 import { notePlace, readMissing } from "../read-fields.js";
 import { refused } from "../read-instance.js";
 import { readValue } from "../read-value.js";
 import type { Reader } from "../reader.js";
 import { constructCode } from "./build.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
-import { MISS, quote, Source, WARM_UP } from "./source.js";
+import { quote, Source, WARM_UP } from "./source.js";
 
 type Read = (node: unknown, reader: Reader) => unknown;
 

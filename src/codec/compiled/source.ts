@@ -4,8 +4,6 @@ import { state } from "../../schema/state.js";
 // Generated code handles success only. It passes a value that it is unsure of to the interpreter, and so holds no
 // message and no rule beyond the plainest tests of type.
 
-/** What generated code returns, before any side effect, for input that it leaves to the interpreter. */
-export const MISS = Symbol("miss");
 /** Uses of a class before it is worth compiling. */
 export const WARM_UP = 16;
 

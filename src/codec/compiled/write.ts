@@ -3,10 +3,11 @@ import type { Dict } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
 import { type Field, hasMember, type TypeNode } from "../../schema/type-node.js";
 import { ENVELOPE } from "../../tree/keys.js";
+import { MISS } from "../accelerator.js";
 import { isLeftOut, SHARE_REMEDY, writeField } from "../write-instance.js";
 import { writeDatetime, writeValue } from "../write-value.js";
 import type { Writer } from "../writer.js";
-import { literal, MISS, quote, Source, WARM_UP } from "./source.js";
+import { literal, quote, Source, WARM_UP } from "./source.js";
 
 type Write = (instance: Dict, writer: Writer) => unknown;
 
