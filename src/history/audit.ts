@@ -8,7 +8,7 @@ import { lockedSnapshot, type Snapshot } from "./snapshot.js";
 import { codeIn, operationText, STUB_MARK } from "./step-text.js";
 
 const ACCEPT = `Run ${command("accept")} and commit the lock.`;
-const force = (name: string): string => `If no such file matters any more, run ${command("accept --force", name)}.`;
+const force = (name: string): string => `If no such file matters, run ${command("accept --force", name)}.`;
 
 export function pinFindings({ name, pinned, hash }: Definition): Finding[] {
   if (pinned === hash) return [];
@@ -101,7 +101,7 @@ function harmFinding(name: string, version: number, found: Change): Finding {
   const remedy =
     found.rule === "subclass-removed"
       ? `Register the subclass again. ${force(name)}`
-      : `Run ${command("bump", name)} to raise the version and write a migration, or undo the change.`;
+      : `Run ${command("bump", name)} to add a version and a migration. ${force(name)}`;
   return finding(found.rule, name, `${harmText(found, version)}.`, remedy, { version, path: found.path || undefined });
 }
 
