@@ -52,7 +52,9 @@ export function parseLock(text: string): Lock {
   } catch (cause) {
     const offset = /position (\d+)/.exec(messageOf(cause))?.[1];
     const place = offset ? `line ${lineAt(text, Number(offset))}: ` : "";
-    throw new LockError(`${place}the lock is not valid JSON (${messageOf(cause)}). ${RESTORE}`, { cause });
+    throw new LockError(`${place}the lock is not valid JSON (${messageOf(cause).replace(/\s+/g, " ")}). ${RESTORE}`, {
+      cause,
+    });
   }
   return requireLock(parsed);
 }

@@ -1,5 +1,6 @@
 import { fromPlain, toPlain } from "../codec/plain.js";
 import { messageOf } from "../errors.js";
+import { withNested } from "../history/classes.js";
 import { diff } from "../history/diff.js";
 import { command, type Finding, finding } from "../history/findings.js";
 import type { LockedVersion } from "../history/lock.js";
@@ -29,7 +30,9 @@ function downgradeFindings(
   const { name } = Class[DEFINITION];
   const { version } = old.layout;
   const Old = oldReader(old);
-  const asVersion = Object.fromEntries(versionsOf(old));
+  const versions = versionsOf(old);
+  const held = withNested([Class]).map((one) => one[DEFINITION]);
+  const asVersion = Object.fromEntries(held.map((one) => [one.name, versions.get(one.name) ?? one.version]));
   let input: unknown;
   try {
     for (let run = 0; run < runs; run++) {

@@ -4,7 +4,7 @@ import { typesIn } from "../history/descriptions.js";
 import { diff } from "../history/diff.js";
 import { dependsOnDefault, holdsInstance } from "../history/diff-fields.js";
 import { type Finding, finding } from "../history/findings.js";
-import { findLocked, type Lock } from "../history/lock.js";
+import { findLocked, type Lock, lockedName } from "../history/lock.js";
 import { harmsOldFiles } from "../history/rules.js";
 import { lockedSnapshot, type Snapshot } from "../history/snapshot.js";
 import { stepFindings } from "../history/step-audit.js";
@@ -64,7 +64,9 @@ function hasInstanceDefault({ layout }: Snapshot): boolean {
 
 /** The locked versions of a nested class and its subclasses that went with their holder, and that still load. */
 function heldVersions(lock: Lock, owner: Snapshot, name: string): Snapshot[] {
-  return [name, ...(owner.nested(name)?.layout.subclasses ?? [])].flatMap((held) => {
+  const registered = lockedSnapshot(lock, name)?.layout.subclasses ?? [];
+  const subclasses = owner.nested(name)?.layout.subclasses?.filter((one) => registered.includes(lockedName(lock, one) ?? one));
+  return [name, ...(subclasses ?? [])].flatMap((held) => {
     const oldest = findLocked(lock, held)?.oldestVersion ?? 0;
     const versions = getOwn(owner.layout.nested ?? {}, held)?.map((version) => Math.max(version, oldest)) ?? [];
     return versions.flatMap((version) => lockedSnapshot(lock, held, version) ?? []);

@@ -196,3 +196,23 @@ test("init and new suit a CommonJS project, and overwrite nothing", () => {
     false,
   ]);
 });
+
+test("decorated classes load as TypeScript would compile them", () => {
+  const files = {
+    "package.json": MANIFEST,
+    "schemas/dto.ts": `import "reflect-metadata";
+      import { Expose } from "class-transformer";
+      import { t } from "hashpin";
+      import { versioned } from "hashpin/class-transformer";
+      class User { @Expose({ name: "user_id" }) id!: number; @Expose() role = "guest"; }
+      export default versioned(User, { name: "User", version: 1, fields: { user_id: t.int(), role: t.string() } });`,
+    "hashpin.samples/User/v1/a.json": '{ "user_id": 1, "role": "admin" }',
+  };
+  const project = inProject(linkedProject(path("decorated"), files, ["class-transformer", "reflect-metadata"]));
+  project.ok("accept");
+  expect(project.json("check")).toMatchObject({ status: 0, stashed: 1 });
+  expect(project.run("convert", "hashpin.samples/User/v1/a.json", "b.json", "--class", "User")).toMatchObject({
+    status: 0,
+  });
+  expect(JSON.parse(project.read("b.json"))).toMatchObject({ user_id: 1, role: "admin" });
+});

@@ -10,6 +10,7 @@ import { didYouMean, show } from "../../schema/show.js";
 import { state } from "../../schema/state.js";
 import { ProjectError, projectRoot, shown } from "../../testing/project-files.js";
 import { UsageError } from "../exit.js";
+import { fieldDecorators } from "./field-decorators.js";
 import { findModules, schemaPatterns } from "./settings.js";
 
 export interface Site {
@@ -56,7 +57,12 @@ async function loaderFor(root: string): Promise<Jiti> {
   const [manifest, packages] = [join(root, "package.json"), join(root, "node_modules")];
   // Compiled modules are kept by their content. Left to itself, jiti would share a temporary folder with other users.
   const fsCache = existsSync(packages) && join(packages, ".cache", "hashpin");
-  const options = { fsCache, jsx: true, tsconfigPaths: true };
+  const options = {
+    fsCache,
+    jsx: true,
+    tsconfigPaths: true,
+    transformOptions: { babel: { plugins: [fieldDecorators] } },
+  };
   // Resolved once, rather than for each module that imports it.
   const library = createJiti(manifest, options).esmResolve("hashpin", { try: true });
   return createJiti(manifest, { ...options, virtualModules: library ? { hashpin: await import(library) } : {} });
