@@ -13,7 +13,11 @@ const force = (name: string): string => `If no such file matters, run ${command(
 export function pinFindings({ name, pinned, hash }: Definition): Finding[] {
   if (pinned === hash) return [];
   if (pinned === undefined)
-    return [finding("pin-missing", name, "has no pin", `Run ${command("accept")}, or set hash: "${hash}".`, { severity: "warning" })];
+    return [
+      finding("pin-missing", name, "has no pin", `Run ${command("accept")}, or set hash: "${hash}".`, {
+        severity: "warning",
+      }),
+    ];
   const remedy = `Run ${command("bump", name)} if old files need converting, or else ${command("accept")}.`;
   return [finding("pin-mismatch", name, `fields changed: pinned ${pinned}, now ${hash}`, remedy)];
 }

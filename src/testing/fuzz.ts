@@ -65,7 +65,9 @@ function hasInstanceDefault({ layout }: Snapshot): boolean {
 /** The locked versions of a nested class and its subclasses that went with their holder, and that still load. */
 function heldVersions(lock: Lock, owner: Snapshot, name: string): Snapshot[] {
   const registered = lockedSnapshot(lock, name)?.layout.subclasses ?? [];
-  const subclasses = owner.nested(name)?.layout.subclasses?.filter((one) => registered.includes(lockedName(lock, one) ?? one));
+  const subclasses = owner
+    .nested(name)
+    ?.layout.subclasses?.filter((one) => registered.includes(lockedName(lock, one) ?? one));
   return [name, ...(subclasses ?? [])].flatMap((held) => {
     const oldest = findLocked(lock, held)?.oldestVersion ?? 0;
     const versions = getOwn(owner.layout.nested ?? {}, held)?.map((version) => Math.max(version, oldest)) ?? [];
