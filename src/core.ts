@@ -1,6 +1,7 @@
 // What `hashpin` exports on every platform.
 export { type Backend, defineBackend } from "./backend/contract.js";
 export { registerBackend } from "./backend/registry.js";
+export { entries, getPath, setPath } from "./codec/access.js";
 export { decode, encode } from "./codec/bytes.js";
 export { fromPlain, toPlain, validate } from "./codec/plain.js";
 export {

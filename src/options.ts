@@ -17,8 +17,15 @@ export interface Warning {
   readonly file?: string;
 }
 
+/** Dotted paths of fields and dict keys. List indices may be left out, and `*` stands for any key. */
+export interface SelectOptions {
+  /** Takes these alone. On load, the others get their defaults, and one that has none is an error. */
+  only?: readonly string[];
+  omit?: readonly string[];
+}
+
 /** Options of `fromPlain`, `validate` and `decode`. */
-export interface ReadOptions {
+export interface ReadOptions extends SelectOptions {
   /** The version of a document that has no envelope. */
   assumeVersion?: number;
   /** Receives warnings, which otherwise go to `console.warn`. */
@@ -42,7 +49,13 @@ export interface LoadOptions extends ReadOptions {
 }
 
 /** Options of `toPlain`. */
-export interface WriteOptions {
+export interface WriteOptions extends SelectOptions {
+  /** Writes for an older reader through `downgrades`: a version for the root, or one for each class name. */
+  asVersion?: number | Readonly<Record<string, number>>;
+  /** The last argument of the functions in `downgrades`. */
+  context?: unknown;
+  /** Also writes each field under its aliases, for readers that know only those. */
+  writeAliases?: boolean;
   /** Keeps the identity of instances that are referenced twice, and allows cycles. */
   sharedRefs?: boolean;
   limits?: Partial<Limits>;

@@ -41,7 +41,15 @@ export interface ClassOptions<F extends Fields = Fields> {
   /** The version of a document that has no envelope, or a function that tells it from the raw data. */
   unversioned?: number | ((raw: Untyped) => { version: number; data?: unknown });
   /** Steps that `asVersion` uses to write for older readers. A load never uses them. */
-  downgrades?: readonly { from: number; to: number; step: MigrationStep<Untyped> }[];
+  downgrades?: readonly {
+    from: number;
+    to: number;
+    step: MigrationStep<Untyped>;
+    /** The stored name at version `to`, if it was another. */
+    name?: string;
+    /** The pin at version `to`, for the envelope. Typed steps give it by themselves. */
+    hash?: string;
+  }[];
 }
 
 /** The argument of a constructor, which may be left out when every field may. */

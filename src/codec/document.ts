@@ -27,8 +27,10 @@ import type { TreeObject } from "../tree/nodes.js";
 import { wrongClass } from "./read-instance.js";
 import { readValue } from "./read-value.js";
 import { type Origin, Reader } from "./reader.js";
+import { selectionOf } from "./selection.js";
 import { writeInstance } from "./write-instance.js";
-import { Sharing, toNatives, Writer } from "./writer.js";
+import { checkReferences } from "./write-older.js";
+import { editsFields, Sharing, toNatives, Writer } from "./writer.js";
 
 /** An error as callers get it: with its file, and never a bare stack overflow. */
 export function finalError(error: unknown, file: string | undefined): unknown {
@@ -46,14 +48,16 @@ export function writeDocument(
   options: EncodeOptions,
   file?: string,
 ): TreeObject {
-  const write = (sharing: Sharing | undefined, tableFrom: number): TreeObject => {
-    const writer = new Writer(toNatives(traits.native), options);
+  const write = (sharing: Sharing | undefined, tableFrom: number, settings = options): TreeObject => {
+    const writer = new Writer(toNatives(traits.native), settings);
     writer.sharing = sharing;
+    writer.selection = selectionOf(classOfValue(value as Dict), options);
     writer.tableFrom = tableFrom;
     writer.writeTable = traits.tables?.write;
     const tree = writeInstance(classOfValue(value as Dict), value as Dict, writer) as TreeObject;
     writer.throwIssues();
     if (sharing?.repeated.size) (tree[ENVELOPE] as TreeObject).format = FORMAT;
+    if (sharing && settings.asVersion !== undefined) checkReferences(tree);
     return tree;
   };
   try {
@@ -63,12 +67,14 @@ export function writeDocument(
       );
     }
     const never = Number.POSITIVE_INFINITY;
-    const tableFrom = traits.tables?.from(options) ?? never;
+    const tableFrom = (editsFields(options) ? undefined : traits.tables?.from(options)) ?? never;
     if (!options.sharedRefs) return write(undefined, tableFrom);
     const sharing = new Sharing();
-    const rows = write(sharing, never);
-    // A column has no room for an id, so the shared instances must be known before any is built.
-    return tableFrom === never ? rows : write(new Sharing(sharing.repeated), tableFrom);
+    const rows = write(sharing, never, { ...options, asVersion: undefined });
+    // A column has no room for an id and a downgrade copies its envelope, so both must know what is shared beforehand.
+    return tableFrom === never && options.asVersion === undefined
+      ? rows
+      : write(new Sharing(sharing.repeated), tableFrom);
   } catch (error) {
     throw finalError(error, file);
   }
@@ -120,6 +126,7 @@ export function readDocument(
   try {
     const Class = pickClass(Classes, tree);
     const reader = new Reader(tree, options, origin);
+    reader.selection = selectionOf(Class, options);
     let value: unknown;
     try {
       value = readValue(classType(Class), tree, Class[DEFINITION], reader);

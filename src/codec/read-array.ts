@@ -2,6 +2,7 @@ import { ArrayNotLoadedError } from "../errors.js";
 import { DTYPES, type DType, isBytes, type TypedArray, typedArrayName, widen, widens } from "../schema/dtype.js";
 import { lazyArray, NDArray, sourceOf } from "../schema/ndarray.js";
 import { isPlainObject } from "../schema/objects.js";
+import { parsePath, relation } from "../schema/paths.js";
 import { elementCount } from "../schema/ranges.js";
 import type { SpecOf } from "../schema/type-node.js";
 import { isArrayJson } from "../tree/array-json.js";
@@ -103,16 +104,7 @@ function widened(array: NDArray, dtype: DType): NDArray {
 /** Whether `preload` names this place or one that holds it. Indices may be left out, and `*` stands for any key. */
 function isPreloaded({ options: { preload = [] }, keys }: Reader): boolean {
   if (preload === "*") return true;
-  return [preload].flat().some((path) => {
-    const wanted = path.replace(/\[(\d+)\]/g, ".$1").split(".");
-    let matched = 0;
-    for (const key of keys) {
-      if (matched === wanted.length) break;
-      if (wanted[matched] === String(key) || wanted[matched] === "*") matched++;
-      else if (typeof key !== "number" || /^\d+$/.test(wanted[matched])) return false;
-    }
-    return matched === wanted.length;
-  });
+  return [preload].flat().some((path) => relation(keys, parsePath(path)) === "within");
 }
 
 function withheld({ dtype, shape }: NDArray, { path, origin: { file } }: Reader): NDArray {

@@ -45,10 +45,10 @@ function sameStored(left: unknown, right: unknown, reader: Reader): boolean {
 }
 
 /** The value of a field that is not stored. */
-export function readMissing(type: TypeNode, reader: Reader, hint?: () => string): unknown {
+export function readMissing(type: TypeNode, reader: Reader, hint?: () => string, skipped = false): unknown {
   if (type.modifiers.default) return accept(type, defaultOf(type), reader);
   if (hasMember(type, "undefined")) return undefined;
-  if (reader.origin.omitsNull && hasMember(type, "null")) return null;
+  if (reader.origin.omitsNull && !skipped && hasMember(type, "null")) return null;
   return reader.fail(missing(type) + (hint?.() ?? ""));
 }
 
@@ -79,14 +79,21 @@ export function readFields(fields: readonly Field[], data: Dict, owner: Definiti
   for (let index = 0; index < fields.length; index++) {
     const { name, type } = fields[index];
     const key = storedKey(fields[index], data, reader);
-    const node = getOwn(data, key);
+    const skipped = reader.skips(name);
+    const node = skipped ? undefined : getOwn(data, key);
     const before = reader.issues.length;
     reader.keys.push(name);
     setOwn(
       values,
       name,
       node === undefined
-        ? readMissing(type, reader, () => misspelling(name, fields, data))
+        ? readMissing(
+            type,
+            reader,
+            () =>
+              skipped ? ". It has no default, so only and omit cannot leave it out." : misspelling(name, fields, data),
+            skipped,
+          )
         : readValue(type, node, owner, reader),
     );
     reader.keys.pop();
@@ -102,7 +109,7 @@ export function readStrangers(
   owner: Definition,
   reader: Reader,
 ): Dict | undefined {
-  const strangers = owner.unknown === "ignore" ? [] : strangersIn(fields, data);
+  const strangers = owner.unknown === "ignore" ? [] : strangersIn(fields, data).filter((key) => !reader.skips(key));
   if (strangers.length === 0) return undefined;
   const names = fields.map((field) => field.name);
   const kept: Dict = {};

@@ -59,6 +59,7 @@ function readDict(spec: SpecOf<"record" | "map">, node: unknown, owner: Definiti
   const record: Dict = {};
   const map = new Map<unknown, unknown>();
   for (const text of Object.keys(stored)) {
+    if (reader.skips(text)) continue;
     reader.keys.push(text);
     if (spec.kind === "record") setOwn(record, text, readValue(spec.value, stored[text], owner, reader));
     else {

@@ -25,7 +25,7 @@ export class Reader extends Walk {
   /** Whether the root had no envelope, so that a nested class's `unversioned` applies too. */
   unversioned = false;
   /** Whether any view has dropped a reading, so that `restore` has work to do. */
-  sawAmbiguous = false;
+  viewDropped = false;
   references: References | undefined;
   /** The first exception behind an issue. */
   cause: unknown;

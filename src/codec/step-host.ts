@@ -42,7 +42,7 @@ export class ReaderHost implements StepHost {
   }
 
   restore(stored: unknown, edited: unknown): unknown {
-    return this.reader.sawAmbiguous ? restore(stored, edited, this.reader) : edited;
+    return this.reader.viewDropped ? restore(stored, edited, this.reader) : edited;
   }
 
   open(node: unknown): Dict | unknown[] | undefined {
@@ -50,7 +50,13 @@ export class ReaderHost implements StepHost {
   }
 
   decodeFields(fields: readonly Field[], data: Dict, owner: Definition): { values: Dict; rest: Dict } {
-    const { value, issues } = this.reader.attempt(() => readFields(fields, data, owner, this.reader));
+    const { reader } = this;
+    const { selection } = reader;
+    // `only` and `omit` name today's fields. In a downgrade, the data is as it was written for a backend.
+    reader.selection = undefined;
+    const stored = reader.root === undefined ? (view(data, reader) as Dict) : data;
+    const { value, issues } = reader.attempt(() => readFields(fields, stored, owner, reader));
+    reader.selection = selection;
     if (issues.length > 0) throw new ValidationError(issues);
     return { values: value, rest: Object.fromEntries(strangersIn(fields, data).map((key) => [key, data[key]])) };
   }

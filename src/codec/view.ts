@@ -5,7 +5,7 @@ import { type Dict, getOwn, isPlainObject, mapValues } from "../schema/objects.j
 import { isArrayJson } from "../tree/array-json.js";
 import { toBase64 } from "../tree/base64.js";
 import { closeInstance, hasEnvelope, openInstance } from "../tree/envelope.js";
-import { Ambiguous, firstReading, narrowInteger } from "../tree/nodes.js";
+import { Ambiguous, Float, firstReading, narrowInteger, Vector } from "../tree/nodes.js";
 import { sameView } from "../tree/same-view.js";
 import { datetimeToText, regexpToText } from "../tree/scalar-text.js";
 import { Table } from "../tree/table.js";
@@ -24,6 +24,7 @@ export function textOf(node: unknown): string | undefined {
 export function open(stored: unknown, reader: Reader): Dict | unknown[] | undefined {
   const node = firstReading(stored);
   if (Array.isArray(node) || node instanceof Set) return [...node];
+  if (node instanceof Vector) return [...node.values];
   if (node instanceof Table) return [...node.rows()];
   if (node instanceof Map)
     return Object.fromEntries([...node].map(([key, value]) => [textOf(key) ?? String(key), value]));
@@ -34,13 +35,17 @@ export function open(stored: unknown, reader: Reader): Dict | unknown[] | undefi
   return closeInstance(envelope, data);
 }
 
+/** `Float` and `Vector` are met by the steps of a downgrade. */
+function isRicherThanView(node: unknown): boolean {
+  return node instanceof Ambiguous || node instanceof Float || node instanceof Vector;
+}
+
 /** A deep copy of stored data, or of what a step made, in the one form that untyped steps see. */
 export function view(node: unknown, reader: Reader): unknown {
   if (typeof node !== "object" || node === null) return typeof node === "bigint" ? narrowInteger(node) : node;
-  if (node instanceof Ambiguous) {
-    reader.sawAmbiguous = true;
-    return view(node.readings[0], reader);
-  }
+  if (isRicherThanView(node)) reader.viewDropped = true;
+  if (node instanceof Ambiguous) return view(node.readings[0], reader);
+  if (node instanceof Float) return node.value;
   const container = open(node, reader);
   if (!container) {
     if (isPlainObject(node)) return reader.decodeArray(node);
@@ -61,7 +66,7 @@ export function view(node: unknown, reader: Reader): unknown {
  * for a string field afterwards.
  */
 export function restore(stored: unknown, edited: unknown, reader: Reader): unknown {
-  if (stored instanceof Ambiguous) return sameView(view(stored, reader), edited) ? stored : edited;
+  if (isRicherThanView(stored)) return sameView(view(stored, reader), edited) ? stored : edited;
   if (Array.isArray(stored) && Array.isArray(edited))
     return edited.map((part, index) => restore(stored[index], part, reader));
   if (!isPlainObject(stored) || !isPlainObject(edited)) return edited;

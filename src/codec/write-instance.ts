@@ -17,6 +17,7 @@ import { ENVELOPE, REFERENCE } from "../tree/keys.js";
 import type { Limits } from "../tree/limits.js";
 import { Commented, type Tree, type TreeObject } from "../tree/nodes.js";
 import { accelerator, MISS } from "./accelerator.js";
+import { versionToWrite, writeOlder } from "./write-older.js";
 import { writeUntyped, writeValue } from "./write-value.js";
 import { VIEW_NATIVES, Writer } from "./writer.js";
 
@@ -59,7 +60,7 @@ function writeFields(
   for (let index = 0; index < fields.length; index++) {
     const { name, type } = fields[index];
     const value = getField(source, name);
-    if (isLeftOut(type, value, owner, writer)) continue;
+    if (writer.skips(name) || isLeftOut(type, value, owner, writer)) continue;
     writer.keys.push(name);
     const written = (value === undefined ? writeField : writeValue)(type, value, owner, writer);
     setOwn(
@@ -69,8 +70,15 @@ function writeFields(
         ? new Commented(written, type.modifiers.description, isOmittable(type, value, writer))
         : written,
     );
+    if (writer.options.writeAliases) writeAliases(type, value, target, owner, writer);
     writer.keys.pop();
   }
+}
+
+/** Written anew, since a backend may change its tree in place. */
+function writeAliases(type: TypeNode, value: unknown, target: TreeObject, owner: Definition, writer: Writer): void {
+  if (writer.issues.length > 0) return;
+  for (const alias of type.modifiers.aliases ?? []) setOwn(target, alias, writeValue(type, value, owner, writer));
 }
 
 /** Ids are given anew on each save, so those that came with a preserved field would point at other instances. */
@@ -91,6 +99,7 @@ function writePreserved(loaded: object, target: TreeObject, writer: Writer): voi
   const kept = state.preserved?.get(loaded);
   if (!kept) return;
   for (const [name, value] of Object.entries(kept)) {
+    if (writer.skips(name)) continue;
     writer.keys.push(name);
     if (!Object.hasOwn(target, name))
       setOwn(target, writer.text(name), writeUntyped(withoutIds(value, writer), writer));
@@ -140,10 +149,14 @@ export function writeInstance(Declared: VersionedConstructor, value: Dict, write
   const unspelled = writer.unspelled;
   const written: TreeObject = { [ENVELOPE]: envelope };
   const fields = definition.adapter ? adaptedFields(value, writer) : value;
-  if (fields) writeFields(definition.fields, fields, written, definition, writer);
+  const version = versionToWrite(definition, writer);
+  // An older version may have other defaults.
+  const owner = version === definition.version ? definition : { ...definition, skipDefaults: false };
+  if (fields) writeFields(definition.fields, fields, written, owner, writer);
   writePreserved(value, written, writer);
-  writer.spellNumbers(written, unspelled);
   writer.leave();
+  if (owner !== definition && writer.issues.length === 0) return writeOlder(definition, version, written, writer);
+  writer.spellNumbers(written, unspelled);
   return written;
 }
 

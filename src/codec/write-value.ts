@@ -1,8 +1,8 @@
 import { messageOf, ValidationError } from "../errors.js";
 import { hasForm, memberFor } from "../schema/accept.js";
 import { checkConstraints } from "../schema/constraints.js";
-import type { Definition } from "../schema/definition.js";
-import { DTYPES, type TypedArray } from "../schema/dtype.js";
+import { classOfValue, type Definition, definitionOfValue } from "../schema/definition.js";
+import { DTYPES, isBytes, type TypedArray } from "../schema/dtype.js";
 import { mismatch } from "../schema/expected.js";
 import { type Complex, NDArray, sourceOf } from "../schema/ndarray.js";
 import { type Dict, isPlainObject, setOwn } from "../schema/objects.js";
@@ -13,11 +13,13 @@ import { elementsToBytes } from "../tree/array-bytes.js";
 import { arrayToJson } from "../tree/array-json.js";
 import { toBase64 } from "../tree/base64.js";
 import { ENVELOPE, isReservedKey } from "../tree/keys.js";
-import { type Tree, type TreeObject, Vector } from "../tree/nodes.js";
+import { Float, type Tree, type TreeObject, Vector } from "../tree/nodes.js";
 import { datetimeToText, regexpFromText, regexpToText, rememberedText } from "../tree/scalar-text.js";
 import { keyFromText, keyToText } from "./map-keys.js";
 import { readsBack } from "./read-back.js";
+import { Reader } from "./reader.js";
 import { inStableOrder } from "./set-order.js";
+import { view } from "./view.js";
 import { writeInstance, writeObject } from "./write-instance.js";
 import { Sharing, VIEW_NATIVES, Writer } from "./writer.js";
 
@@ -97,7 +99,7 @@ function writeDict(spec: SpecOf<"record" | "map">, value: unknown, owner: Defini
   const written: TreeObject = {};
   for (const [key, item] of value instanceof Map ? value : Object.entries(value as Dict)) {
     const text = writeKey(spec.key, key, owner, writer);
-    if (text === undefined) continue;
+    if (text === undefined || writer.skips(text)) continue;
     writer.keys.push(text);
     checkKey(text, writer);
     if (Object.hasOwn(written, text)) writer.fail("two keys are stored as this text, and one value would be lost");
@@ -117,7 +119,15 @@ export function writeUntyped(value: unknown, writer: Writer, json?: TypeNode): T
   if (value === null || value === undefined || typeof value === "boolean") return value ?? null;
   if (value instanceof NDArray) return writeArray(value, writer);
   const isList = Array.isArray(value);
-  if (!isList && !isPlainObject(value)) return writer.refuse(`found ${show(value)}, which cannot be stored`);
+  if (!isList && !isPlainObject(value)) {
+    if (value instanceof Float || value instanceof Vector) return value;
+    if (definitionOfValue(value)) return writeInstance(classOfValue(value), value as Dict, writer);
+    if ((value instanceof Date && writer.native.datetime) || (isBytes(value) && writer.native.bytes)) return value;
+    const plain = view(value, new Reader(undefined, { limits: writer.limits }, {}));
+    return plain === value
+      ? writer.refuse(`found ${show(value)}, which cannot be stored`)
+      : writeUntyped(plain, writer);
+  }
   writer.enter(value, "A JSON value cannot hold a cycle.");
   const written = (isList ? [] : {}) as TreeObject;
   const unspelled = writer.unspelled;

@@ -30,6 +30,11 @@ export function toNatives(kinds: readonly NativeKind[] = []): Natives {
 /** The form that steps see. */
 export const VIEW_NATIVES: Natives = toNatives(["ndarray", "nonFinite", "negativeZero", "bigint", "loneSurrogate"]);
 
+/** Whether a save writes other keys than the classes' own, which generated code and columns know nothing of. */
+export function editsFields({ asVersion, only, omit, writeAliases }: EncodeOptions): boolean {
+  return asVersion !== undefined || Boolean(only || omit || writeAliases);
+}
+
 /** The instances met so far, with `sharedRefs`. */
 export class Sharing {
   /** The envelope that each instance was written with, which gets an id when the instance is met again. */
@@ -45,6 +50,7 @@ export class Sharing {
     const first = this.envelopes.get(instance);
     if (!first) {
       this.envelopes.set(instance, envelope);
+      if (this.known?.has(instance)) envelope.id = ++this.lastId;
       return undefined;
     }
     this.repeated.add(instance);
@@ -63,6 +69,8 @@ export class Sharing {
 export class Writer extends Walk {
   readonly limits: Limits;
   readonly commenting: boolean;
+  /** Whether each field is written under its name, and nothing else is. */
+  readonly isPlain: boolean;
   /** Numbers written since the current instance began that its backend cannot hold. The instance spells them. */
   unspelled = 0;
   sharing: Sharing | undefined;
@@ -80,7 +88,8 @@ export class Writer extends Walk {
   ) {
     super();
     this.limits = resolveLimits(options.limits);
-    this.commenting = Boolean(native.comment && options.commentDefaults);
+    this.commenting = Boolean(native.comment && options.commentDefaults) && options.asVersion === undefined;
+    this.isPlain = !this.commenting && !editsFields(options);
   }
 
   /** A writer at the same place whose work can be thrown away. */

@@ -4,7 +4,7 @@ import { backendFor } from "../backend/registry.js";
 import { emptyFile } from "../backend/text.js";
 import { backendError, checkSize, decodeContext, decodeTree } from "../codec/bytes.js";
 import { type DocumentOrigin, finalError, type Loaded, readDocument } from "../codec/document.js";
-import { DefinitionError, VersionError } from "../errors.js";
+import { DefinitionError, inFile, invalid, VersionError } from "../errors.js";
 import type { LoadOptions } from "../options.js";
 import { requireClass, type VersionedConstructor } from "../schema/definition.js";
 import { isPlainObject } from "../schema/objects.js";
@@ -82,6 +82,11 @@ export async function loadFile(
   options: LoadOptions,
   mayRewrite: boolean,
 ): Promise<Loaded> {
+  if (mayRewrite && (options.only || options.omit))
+    throw inFile(
+      invalid("only and omit cannot be used where the file is rewritten, since the rest would be lost"),
+      file,
+    );
   const { tree, origin } = await readTree(Classes, file, options);
   return readDocument(Classes, tree, options, { ...origin, mayRewrite });
 }

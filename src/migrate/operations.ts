@@ -104,7 +104,9 @@ export class Draft {
     const stored = sources.map((source) => this.take(source, consume));
     if (stored.every((value) => value === undefined)) return;
     const results = Object.entries(targets).map(([target, compute]) => {
-      const result = synchronous(compute(...stored.map((value) => this.host.view(value))));
+      const result = synchronous(
+        compute(...stored.map((value) => this.host.view(value)), ...(this.context === undefined ? [] : [this.context])),
+      );
       this.create(target, sources.length === 1 ? this.host.restore(stored[0], result) : result);
       return result;
     });

@@ -80,7 +80,7 @@ function toSteps(migrations: Dict, problems: string[]): Map<number, Step> {
 }
 
 function toDowngrades(given: readonly Dict[], version: number, problems: string[]): Downgrade[] {
-  return given.map(({ from, to, step }, index) => {
+  return given.map(({ from, to, step, name, hash }, index) => {
     const where = `downgrades[${index}]`;
     if (!isVersion(from) || !isVersion(to) || from > version || to >= from) {
       problems.push(
@@ -89,7 +89,14 @@ function toDowngrades(given: readonly Dict[], version: number, problems: string[
     } else if (given.slice(0, index).some((other) => other.from === from && other.to === to)) {
       problems.push(`${where}: there is already a step from ${from} to ${to}. Remove one.`);
     }
-    return { from: from as number, to: to as number, step: toStep(step, `${where}.step`, problems) };
+    checkOptions({ name: name ?? "any", version: 1, hash }, problems);
+    return {
+      from: from as number,
+      to: to as number,
+      name: name as string,
+      hash: hash as string,
+      step: toStep(step, `${where}.step`, problems),
+    };
   });
 }
 

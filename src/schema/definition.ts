@@ -15,6 +15,8 @@ export interface Downgrade {
   readonly from: number;
   readonly to: number;
   readonly step: Step;
+  readonly name?: string | undefined;
+  readonly hash?: string | undefined;
 }
 
 /** Stands between the fields and the instances of a class that does not extend `Versioned`. */

@@ -5,6 +5,14 @@ export class Walk {
   readonly keys: PathKey[] = [];
   readonly issues: Issue[] = [];
 
+  /** Set by `only` and `omit`. */
+  selection: ((keys: readonly PathKey[], key: string) => boolean) | undefined;
+
+  /** Whether a field or dict entry of the value at hand is left out by `only` or `omit`. */
+  skips(key: string): boolean {
+    return this.selection !== undefined && !this.selection(this.keys, key);
+  }
+
   get path(): string {
     return formatPath(this.keys);
   }

@@ -201,7 +201,7 @@ function holdsTrees(column: Column): boolean {
 
 /** The values of a list that is stored by column, without building its rows first. Undefined if they must be built. */
 export function readTable(item: TypeNode, table: Table, owner: Definition, reader: Reader): unknown[] | undefined {
-  if (!state.codeGeneration || table.length < WARM_UP) return undefined;
+  if (!state.codeGeneration || reader.selection || table.length < WARM_UP) return undefined;
   const scratch = reader.fork();
   try {
     const values = new Planner(scratch).plan(item, table.column, table.length, owner, reader.keys.length + 1)();

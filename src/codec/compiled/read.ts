@@ -40,7 +40,7 @@ function slotOf(Class: VersionedConstructor, version: number): Slot {
 
 /** Reads an instance with generated code, or returns `MISS`. */
 export function readCompiled(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown {
-  if (!state.codeGeneration) return MISS;
+  if (!state.codeGeneration || reader.selection) return MISS;
   const envelope = (node as Dict<Dict | undefined> | null | undefined)?.[ENVELOPE];
   const Class = typeof envelope?.object === "string" ? findByName(Declared, envelope.object) : undefined;
   const version = envelope?.version;

@@ -33,7 +33,7 @@ function slotOf(definition: Definition): Slot {
 
 /** Writes an instance of exactly this class with generated code, or returns `MISS`. */
 export function writeCompiled(definition: Definition, instance: Dict, writer: Writer): unknown {
-  if (!state.codeGeneration || writer.sharing || writer.commenting) return MISS;
+  if (!state.codeGeneration || writer.sharing || !writer.isPlain) return MISS;
   return (slots.get(definition) ?? slotOf(definition)).write(instance, writer);
 }
 

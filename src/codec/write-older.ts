@@ -1,0 +1,41 @@
+import { invalid } from "../errors.js";
+import { migrateBack } from "../migrate/downgrade.js";
+import type { Definition } from "../schema/definition.js";
+import { type Dict, getOwn, isPlainObject } from "../schema/objects.js";
+import { ENVELOPE, REFERENCE } from "../tree/keys.js";
+import type { TreeObject } from "../tree/nodes.js";
+import { Reader } from "./reader.js";
+import { ReaderHost } from "./step-host.js";
+import { writeUntyped } from "./write-value.js";
+import type { Writer } from "./writer.js";
+
+/** The version that `asVersion` asks of the instance at hand. A bare number means the root alone. */
+export function versionToWrite({ name, version }: Definition, { options: { asVersion }, keys }: Writer): number {
+  if (typeof asVersion === "object") return getOwn(asVersion, name) ?? version;
+  return (keys.length === 0 ? asVersion : undefined) ?? version;
+}
+
+/** Turns a written instance, whose nested instances are done, into an older version. */
+export function writeOlder(definition: Definition, version: number, written: TreeObject, writer: Writer): TreeObject {
+  const { [ENVELOPE]: current, ...fields } = written;
+  const reader = new Reader(undefined, { limits: writer.limits }, { mayRewrite: true });
+  reader.keys.push(...writer.keys);
+  const { envelope, data } = migrateBack(definition, version, fields, new ReaderHost(reader), writer.options.context);
+  const { id } = current as Dict;
+  return writeUntyped({ [ENVELOPE]: id ? { ...envelope, id } : envelope, ...data }, writer) as TreeObject;
+}
+
+/** A step may have dropped the one place where a shared instance was written out. */
+export function checkReferences(tree: TreeObject): void {
+  const [defined, wanted] = [new Set(), new Set()];
+  const nodes = new Set<unknown>([tree]);
+  for (const node of nodes) {
+    if (!Array.isArray(node) && !isPlainObject(node)) continue;
+    defined.add((node as Dict<Dict | undefined>)[ENVELOPE]?.id);
+    wanted.add((node as Dict)[REFERENCE]);
+    for (const part of Object.values(node)) nodes.add(part);
+  }
+  if ([...wanted].some((id) => id !== undefined && !defined.has(id))) {
+    throw invalid("a downgrade dropped an instance that another field refers to. Save without sharedRefs.");
+  }
+}
