@@ -13,7 +13,7 @@ import {
 import { atomsOf, dtypeOf, isComplex } from "./datatypes.js";
 import { CLASS, type Library, type StoredType } from "./library.js";
 
-const PADDING = { nulTerminated: 0, nuls: 1, spaces: 2 };
+const PADDING = { nulTerminated: 0, spaces: 2 };
 const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Row-major cells as nested lists. */
@@ -38,6 +38,18 @@ export function toCells(data: TypedArray, dtype: DType): Tree[] {
   return cells;
 }
 
+/** The length of a text of a fixed width, without its padding. */
+function unpadded(bytes: Uint8Array, at: number, { size, strpad }: StoredType): number {
+  let length = 0;
+  if (strpad === PADDING.nulTerminated) {
+    while (length < size && bytes[at + length] !== 0) length++;
+    return length;
+  }
+  const padding = strpad === PADDING.spaces ? 32 : 0;
+  for (length = size; length > 0 && (bytes[at + length - 1] === 0 || bytes[at + length - 1] === padding); ) length--;
+  return length;
+}
+
 /** Turns elements that the library has read into tree nodes, and frees the memory that they point to. */
 export class CellReader {
   /** The library makes a type little-endian, unless its parts differ in byte order. */
@@ -54,6 +66,8 @@ export class CellReader {
   }
 
   read(pointer: number, count: number, type = this.type): Tree[] {
+    const texts = type.type === CLASS.string && !type.vlen && this.asciiTexts(type, pointer, count);
+    if (texts) return texts;
     const cells = new Array<Tree>(count);
     for (let index = 0; index < count; index++) cells[index] = this.cell(type, pointer + index * type.size);
     return cells;
@@ -100,11 +114,20 @@ export class CellReader {
     return text;
   }
 
-  private fixedText({ size, strpad }: StoredType, at: number): string {
-    const bytes = this.library.HEAPU8.subarray(at, at + size);
-    let end = strpad === PADDING.nulTerminated && bytes.includes(0) ? bytes.indexOf(0) : size;
-    while (bytes[end - 1] === 0 || (strpad === PADDING.spaces && bytes[end - 1] === 32)) end--;
-    return this.decode(bytes.subarray(0, end));
+  private fixedText(type: StoredType, at: number): string {
+    const heap = this.library.HEAPU8;
+    return this.decode(heap.subarray(at, at + unpadded(heap, at, type)));
+  }
+
+  /** Texts of a fixed width, if all are ASCII, cut from one string: a call to the decoder for each is far slower. */
+  private asciiTexts(type: StoredType, pointer: number, count: number): string[] | undefined {
+    const bytes = this.library.HEAPU8.subarray(pointer, pointer + count * type.size);
+    for (let index = 0; index < bytes.length; index++) if (bytes[index] > 127) return undefined;
+    const all = UTF8.decode(bytes);
+    const texts = new Array<string>(count);
+    for (let row = 0, at = 0; row < count; row++, at += type.size)
+      texts[row] = all.slice(at, at + unpadded(bytes, at, type));
+    return texts;
   }
 
   private decode(bytes: Uint8Array): string {

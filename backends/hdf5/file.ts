@@ -1,6 +1,6 @@
 import { BackendError, HashpinError, type Span } from "hashpin/backend";
 import type { Library, Runtime } from "./library.js";
-import { mount, type Storage } from "./storage.js";
+import { type Intercept, mount, type Storage } from "./storage.js";
 
 const MODES = { read: 0, update: 1, create: 2 };
 
@@ -22,6 +22,7 @@ export class H5File {
   readonly library: Library;
   readonly id: bigint;
   private readonly name: string;
+  private intercept: Intercept | undefined;
   private state: "open" | "broken" | "closed" = "open";
 
   /** `tracksOrder` says whether the root of a new file remembers the order of its members. */
@@ -33,7 +34,7 @@ export class H5File {
   ) {
     const library = runtime.acquire();
     this.library = library;
-    this.name = mount(library, storage);
+    this.name = mount(library, storage, (...transfer) => this.intercept?.(...transfer) ?? false);
     // The format of HDF5 1.8 has checksums and large attributes, but not the in-use flag that a killed writer leaves set.
     const version = mode === "read" ? -1 : library.H5F_LIBVER_V18;
     const open = (): bigint => library.open(this.name, MODES[mode], tracksOrder, version, version);
@@ -66,6 +67,25 @@ export class H5File {
   /** Like `run`, for calls that interpret stored bytes. `extraBytes` is what they may have to decompress. */
   guarded<T>(task: () => T, extraBytes = 0): T {
     return this.run(() => this.runtime.guard(this.library, this.storage.size + extraBytes, task));
+  }
+
+  /**
+   * Runs a call that may move `length` bytes between `pointer` and the file in one piece. If it comes to that, the bytes
+   * stay where they are, and their position in the file is returned: moving them oneself saves a copy.
+   */
+  locate(pointer: number, length: number, call: () => void): number | undefined {
+    let found: number | undefined;
+    this.intercept = (from, count, position): boolean => {
+      const isIt = from === pointer && count === length;
+      if (isIt) found = position;
+      return isIt;
+    };
+    try {
+      call();
+      return found;
+    } finally {
+      this.intercept = undefined;
+    }
   }
 
   /** Runs a task and closes the file, whatever happens. */

@@ -29,6 +29,8 @@ export interface List {
   readonly kind: "list";
   readonly of: CellKind;
   readonly cells: readonly Cell[];
+  /** The bytes of each text, if they are stored at a fixed width. */
+  readonly width?: number;
 }
 
 export interface ArrayMember {
@@ -63,6 +65,19 @@ function kindOf(cell: Tree): CellKind {
   return typeof cell === "bigint" || Number.isSafeInteger(cell) ? "int" : "float";
 }
 
+/** A text of a variable length takes 32 bytes more than its own, so padding to this width wastes little. */
+const WIDEST_FIXED_TEXT = 64;
+
+/** The fixed width, with a closing NUL, for texts that are all short and ASCII. */
+function widthOf(texts: readonly string[]): number | undefined {
+  let longest = 0;
+  for (const text of texts) {
+    if (text.length >= WIDEST_FIXED_TEXT || /\P{ASCII}/u.test(text)) return undefined;
+    longest = Math.max(longest, text.length);
+  }
+  return longest + 1;
+}
+
 function problemWith(name: string): string | undefined {
   if (name === "") return "is empty";
   if (name.includes("\0")) return "holds a NUL";
@@ -75,7 +90,10 @@ function problemWith(name: string): string | undefined {
 export class Planner {
   hasTables = false;
 
-  constructor(private readonly keys: PathKey[] = []) {}
+  constructor(
+    private readonly keys: PathKey[] = [],
+    private readonly isInTable = false,
+  ) {}
 
   /** The escaped name and the layout of a member of the current group. */
   entry(key: PathKey, node: Tree): [string, Member] {
@@ -109,7 +127,7 @@ export class Planner {
 
   private table(table: Table): Member {
     try {
-      const group = new Planner().group(packTable(table));
+      const group = new Planner([], true).group(packTable(table));
       this.hasTables = true;
       return group;
     } catch (error) {
@@ -122,7 +140,8 @@ export class Planner {
   private vector({ kind, values }: Vector): Member {
     if (kind === "complex") return { kind: "attribute", of: "float", cells: values, isScalar: false };
     if (kind === "str") for (let index = 0; index < values.length; index++) this.checkText(values[index], index);
-    return { kind: "list", of: kind, cells: values };
+    const width = kind === "str" && this.isInTable ? widthOf(values as string[]) : undefined;
+    return { kind: "list", of: kind, cells: values, width };
   }
 
   private list(items: Tree[]): Member {

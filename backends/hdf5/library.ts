@@ -9,6 +9,8 @@ export interface StoredType {
   littleEndian?: boolean;
   /** Whether a string has a variable length. */
   vlen?: boolean;
+  /** 0 for ASCII; otherwise UTF-8. */
+  cset?: number;
   strpad?: number;
   compound_type?: { nmembers: number; members: (StoredType & { name: string; offset: number })[] };
   enum_type?: { members: Record<string, number> };

@@ -18,24 +18,24 @@ import { installFilter } from "./filters.js";
 import { type Metadata, withMemory } from "./library.js";
 import { countsOf, type Slab, slabsOf, whole } from "./slabs.js";
 
-/** Reads each slab into the library's memory, and calls `take` while it is there. */
+/** Lends memory for each slab in turn. `take` calls `read` to have the library fill it. */
 function readSlabs(
   file: H5File,
   path: string,
   { size, chunks }: Metadata,
   slabs: Iterable<Slab>,
-  take: (pointer: number, count: number, slab: Slab) => void,
+  take: (read: () => void, pointer: number, count: number, slab: Slab) => void,
 ): void {
   const { library } = file;
   const filters = chunks ? file.guarded(() => library.get_dataset_filters(file.id, path)) : [];
   for (const { id } of filters) installFilter(file, id);
   for (const slab of slabs) {
     const count = elementCount(countsOf(slab.stored));
-    const read = (pointer: number): void => {
-      library.get_dataset_data(file.id, path, ...hyperslab(slab.stored), BigInt(pointer));
-      take(pointer, count, slab);
+    const fill = (pointer: number): void => {
+      const read = (): void => library.get_dataset_data(file.id, path, ...hyperslab(slab.stored), BigInt(pointer));
+      take(read, pointer, count, slab);
     };
-    file.guarded(() => withMemory(library, count * size, read), size * elementCount(chunks ?? []));
+    file.guarded(() => withMemory(library, count * size, fill), size * elementCount(chunks ?? []));
   }
 }
 
@@ -61,9 +61,18 @@ export function readElements(
   const shape = countsOf(spans);
   const data = allocate(dtype, elementCount(shape));
   const stored = dtype === "bool" ? dtype : (dtypeOf(metadata) as DType);
-  readSlabs(file, path, metadata, slabsOf(spans, metadata.size, metadata.chunks), (pointer, count, { selected }) => {
-    const bytes = file.library.HEAPU8.subarray(pointer, pointer + count * metadata.size);
-    copySpans("write", data, shape, selected, bytesToElements(bytes, stored, { share: true }));
+  const { size, chunks, littleEndian, virtual_sources } = metadata;
+  // The slabs of such a dataset follow each other, and need no conversion.
+  const isRaw = !chunks && !virtual_sources && littleEndian && stored !== "bool" && stored !== "float16";
+  let filled = 0;
+  readSlabs(file, path, metadata, slabsOf(spans, size, chunks), (read, pointer, count, { selected }) => {
+    const length = count * size;
+    const position = file.locate(pointer, isRaw ? length : -1, read);
+    if (position === undefined) {
+      const bytes = file.library.HEAPU8.subarray(pointer, pointer + length);
+      copySpans("write", data, shape, selected, bytesToElements(bytes, stored, { share: true }));
+    } else file.storage.read(new Uint8Array(data.buffer, filled, length), position);
+    filled += length;
   });
   return data;
 }
@@ -76,7 +85,8 @@ export function readCells(document: Document, path: string, metadata: Metadata):
     const reader = new CellReader(file.library, metadata, document.context.options.encoding, document.spend);
     // A text takes more of the library's memory than its pointer shows.
     const slabs = slabsOf(whole(shape), Math.max(metadata.size, 64));
-    readSlabs(file, path, metadata, slabs, (pointer, count) => {
+    readSlabs(file, path, metadata, slabs, (read, pointer, count) => {
+      read();
       for (const cell of reader.read(pointer, count)) cells.push(cell);
     });
   });

@@ -1,4 +1,5 @@
 import type { Library } from "./library.js";
+import { checkTextHeap } from "./text-heap.js";
 
 /** The bytes of one file. The library reaches nothing else, so no link or setting in a file can read another. */
 export interface Storage {
@@ -39,10 +40,13 @@ export class MemoryStorage implements Storage {
   }
 }
 
+/** Asked before each read or write of the library's memory. True means that the transfer has been seen to. */
+export type Intercept = (pointer: number, length: number, position: number) => boolean;
+
 let mounted = 0;
 
 /** Shows storage to the library as a file in its virtual file system, and returns that file's name. */
-export function mount({ FS }: Library, storage: Storage): string {
+export function mount({ FS }: Library, storage: Storage, intercept: Intercept): string {
   const name = `/tmp/hashpin-${++mounted}-${Math.random().toString(36).slice(2)}`;
   FS.writeFile(name, new Uint8Array(0));
   const { node } = FS.lookupPath(name);
@@ -61,11 +65,14 @@ export function mount({ FS }: Library, storage: Storage): string {
         offset + [0, stream.position, storage.size][whence],
       read(_stream: unknown, heap: Int8Array, offset: number, wanted: number, position: number): number {
         const length = Math.max(Math.min(wanted, storage.size - position), 0);
-        storage.read(view(heap, offset, length), position);
+        if (intercept(offset, length, position)) return length;
+        const target = view(heap, offset, length);
+        storage.read(target, position);
+        checkTextHeap(storage, target, position);
         return length;
       },
       write(_stream: unknown, heap: Int8Array, offset: number, length: number, position: number): number {
-        storage.write(view(heap, offset, length), position);
+        if (!intercept(offset, length, position)) storage.write(view(heap, offset, length), position);
         return length;
       },
     },

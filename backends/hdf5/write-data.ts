@@ -1,9 +1,18 @@
-import { copySpans, DTYPES, type DType, elementCount, type NDArray, type Span, sourceOf } from "hashpin/backend";
+import {
+  copySpans,
+  DTYPES,
+  type DType,
+  elementCount,
+  type NDArray,
+  type Span,
+  sourceOf,
+  type TypedArray,
+} from "hashpin/backend";
 import { storedTypeOf, TEXT } from "./datatypes.js";
 import { type H5File, hyperslab } from "./file.js";
 import type { Cell, CellKind } from "./layout.js";
-import { type Library, type StoredType, withMemory } from "./library.js";
-import { countsOf, slabsOf } from "./slabs.js";
+import { CLASS, type Library, type StoredType, withMemory } from "./library.js";
+import { countsOf, slabsOf, whole } from "./slabs.js";
 
 /** Elements on their way into a file. */
 export interface Content {
@@ -71,6 +80,43 @@ export function cellContent(of: CellKind, cells: readonly Cell[], isScalar = fal
       else lendNumbers(library, CELL_DTYPES[of], part, write);
     },
   };
+}
+
+/** Texts of a fixed width, which the library moves many times faster than those of a variable length. */
+export function asciiContent(texts: readonly string[], width: number): Content {
+  return {
+    type: { type: CLASS.string, size: width, cset: 0 },
+    shape: [texts.length],
+    lend(library, [{ start, count }], write): void {
+      withMemory(library, count * width, (pointer) => {
+        const heap = library.HEAPU8.fill(0, pointer, pointer + count * width);
+        for (let row = 0; row < count; row++) {
+          const text = texts[start + row];
+          for (let index = 0; index < text.length; index++)
+            heap[pointer + row * width + index] = text.charCodeAt(index);
+        }
+        write(pointer);
+      });
+    },
+  };
+}
+
+/**
+ * Writes a contiguous dataset past the library's memory. Given more than its buffer holds, the library passes the data
+ * of a new dataset to the file untouched, so a pointer to none is enough for it to make room.
+ */
+export function writeDirectly(file: H5File, array: NDArray, bytes: number, create: (pointer: number) => void): void {
+  let position = withMemory(file.library, 0, (pointer) => file.locate(pointer, bytes, () => create(pointer)));
+  if (position === undefined) throw new Error("it made no room for an array");
+  const write = ({ buffer, byteOffset, byteLength }: TypedArray, at: number): number => {
+    file.storage.write(new Uint8Array(buffer, byteOffset, byteLength), at);
+    return at + byteLength;
+  };
+  const source = sourceOf(array);
+  if (!source) write(array.data, position);
+  else
+    for (const { selected } of slabsOf(whole(array.shape), storedTypeOf(array.dtype).size))
+      position = write(source.read(selected), position);
 }
 
 /** Writes all of `content` into a selection of a dataset, a slab at a time. */

@@ -7,7 +7,7 @@ import { withMemory } from "./library.js";
 import { envelopeGroup, tracksOrder } from "./markers.js";
 import { APPEND_AXIS, childPath, STANDS_FOR } from "./names.js";
 import { chunksFor, SLAB_BYTES, whole } from "./slabs.js";
-import { arrayContent, type Content, cellContent, writeSlabs } from "./write-data.js";
+import { arrayContent, asciiContent, type Content, cellContent, writeDirectly, writeSlabs } from "./write-data.js";
 
 /** How a dataset of a recording can grow. */
 export interface Growth {
@@ -22,12 +22,15 @@ export interface WriteSettings {
   readonly onArray?: (array: NDArray, path: string) => void;
 }
 
+/** The most that the library, which counts in 32 bits, writes in one piece. */
+const LONGEST_WRITE = 2 ** 31 - 1;
 const UNLIMITED = 2n ** 64n - 1n;
 /** The index of a chunked dataset takes 2 KiB, more than compression would save on a shorter list. */
 const SHORTEST_COMPRESSED_LIST = 1024;
 
 export function contentOf(member: List | ArrayMember): Content {
-  return member.kind === "list" ? cellContent(member.of, member.cells) : arrayContent(member.array);
+  if (member.kind === "array") return arrayContent(member.array);
+  return member.width ? asciiContent(member.cells as string[], member.width) : cellContent(member.of, member.cells);
 }
 
 /** The marker that a dataset needs to be read as what it was. */
@@ -78,15 +81,16 @@ export class MemberWriter {
     const count = elementCount(shape);
     const growth = this.settings.growthOf?.(path, member, content);
     const isWorthCompressing =
-      member.kind === "array" ? count > 0 || growth : member.of !== "str" && count >= SHORTEST_COMPRESSED_LIST;
+      member.kind === "array" ? count > 0 || growth : !type.vlen && count >= SHORTEST_COMPRESSED_LIST;
     const filter = isWorthCompressing ? this.settings.filter : undefined;
-    if (shape.length > 0 && (growth || filter || count * type.size > SLAB_BYTES)) {
-      const chunks = growth?.chunks ?? chunksFor(shape, type.size);
-      this.chunked(path, content, chunks, filter);
-    } else {
-      const metadata = { ...type, shape: shape.map(BigInt) };
-      content.lend(library, whole(shape), (pointer) => library.create_dataset(id, path, BigInt(pointer), metadata));
-    }
+    const bytes = count * type.size;
+    const isLarge = bytes > SLAB_BYTES;
+    const create = (pointer: number): void =>
+      library.create_dataset(id, path, BigInt(pointer), { ...type, shape: shape.map(BigInt) });
+    if (shape.length > 0 && (growth || filter || (isLarge && (member.kind === "list" || bytes > LONGEST_WRITE))))
+      this.chunked(path, content, growth?.chunks ?? chunksFor(shape, type.size), filter);
+    else if (isLarge && member.kind === "array") writeDirectly(this.file, member.array, bytes, create);
+    else content.lend(library, whole(shape), create);
     const marker = standsFor(member);
     if (marker) this.attribute(path, STANDS_FOR, { of: "str", cells: [marker], isScalar: true });
     if (growth?.appendAxis)

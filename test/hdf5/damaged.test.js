@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { decode, encode, HashpinError, load, NDArray, save, t } from "hashpin";
 import { hdf5 } from "hashpin/hdf5";
 import { expect, test } from "vitest";
+import { watch } from "../../dist/src/hdf5/watchdog.js";
 import { node } from "../support/installed.js";
 import { scratch } from "../support/scratch.js";
 import { classOf, ramp, withH5 } from "./support.js";
@@ -46,7 +47,15 @@ test("damaged files give one sentence and no output, and the next load works", (
   for (const line of lines)
     expect(line).toMatch(/^BackendError \S+\.h5: the file is damaged or is not HDF5 \([^.]+\), [^.]+\.$/);
   expect(lines[0]).toContain("truncated");
-  expect(lines[3]).toContain("no progress");
+  expect(lines[3]).toContain("impossible length");
+});
+
+test("a loop that nothing foresaw is interrupted", () => {
+  const endless = () => {
+    for (;;);
+  };
+  expect(() => watch(0, endless)).toThrow(/no progress for 3 s/);
+  expect(watch(0, () => 1)).toBe(1);
 });
 
 test("a changed byte gives a value or a HashpinError", () => {

@@ -109,6 +109,8 @@ test("slices of a large array equal those made in memory, and a conversion leave
   await save(first, path("copy.h5"), { compression: "lzf" });
   expect(sourceOf(first.cube)).toBeDefined();
   const second = await load(Cube, path("copy.h5"));
+  await save(second, path("copy.h5"));
+  await save(first, path("cube.h5"), { compression: "blosc" });
   const range = (length) =>
     fc.tuple(fc.integer({ min: -length, max: length }), fc.nat(length), fc.integer({ min: 1, max: 4 }));
   fc.assert(

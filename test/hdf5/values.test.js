@@ -27,6 +27,8 @@ const CASES = {
   booleans: [t.list(t.boolean()), [true, false]],
   "zero and one": [t.list(t.int()), [0, 1]],
   texts: [t.list(t.string()), ["", "trailing ", "\ufeffa text that starts with a mark", "ü😀"]],
+  "ASCII texts": [t.list(t.string()), ["", "trailing ", "b"]],
+  "text with a space at its end": [t.string(), "a "],
   "empty text": [t.string(), ""],
   null: [t.nullable(t.int()).default(5), null],
   nulls: [t.list(t.nullable(t.int())), [null, 1]],
