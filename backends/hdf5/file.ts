@@ -39,11 +39,16 @@ export class H5File {
     const version = mode === "read" ? -1 : library.H5F_LIBVER_V18;
     const open = (): bigint => library.open(this.name, MODES[mode], tracksOrder, version, version);
     try {
-      this.id = mode === "create" ? this.run(open) : this.guarded(open);
+      this.id = this.guarded(open);
     } catch (error) {
       this.abandon();
       throw error;
     }
+  }
+
+  /** Whether an error has left the library in a state that nothing more should be written from. */
+  get isBroken(): boolean {
+    return this.state === "broken";
   }
 
   /** Runs library calls. Whatever they throw becomes a `HashpinError`, or stays the file system's own error. */
@@ -66,6 +71,8 @@ export class H5File {
 
   /** Like `run`, for calls that interpret stored bytes. `extraBytes` is what they may have to decompress. */
   guarded<T>(task: () => T, extraBytes = 0): T {
+    // Interrupting a recording, which a mere pause of the process can cause, would end it.
+    if (this.mode !== "read") return this.run(task);
     return this.run(() => this.runtime.guard(this.library, this.storage.size + extraBytes, task));
   }
 

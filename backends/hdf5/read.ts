@@ -3,12 +3,15 @@ import {
   BackendError,
   CycleError,
   ENVELOPE,
+  elementCount,
   formatPath,
   isPlainObject,
+  NDArray,
   type PathKey,
   parserDepth,
   pastLimit,
   setOwn,
+  Table,
   type Tree,
   type TreeObject,
   tooDeep,
@@ -36,12 +39,11 @@ const foreign = (document: Document): Scope => ({ document, author: "other", dic
 class TreeReader {
   private readonly keys: PathKey[] = [];
   private readonly ancestors = new Set<Found>();
-  /** The number of values in each group that has been read. Another link to it adds as many again. */
-  private readonly sizes = new Map<Found, number>();
+  /** The groups that have been read. Another link to one costs nothing here, but the codec copies its values. */
+  private readonly known = new Map<Found, { tree: Tree; values: number }>();
   private readonly externals = new Map<string, { document: Document; root: Found | undefined }>();
   private values = 0;
   private repeatedValues = 0;
-  private isRepeating = false;
 
   /** `place` is the member's path below the nearest instance. */
   member(found: Found, scope: Scope, place: string): Tree {
@@ -50,8 +52,11 @@ class TreeReader {
       case "attribute":
         this.values += found.cells.length;
         return readAttribute(scope.document, found, scope.author);
-      case "dataset":
-        return readDataset(scope.document, found, scope.author);
+      case "dataset": {
+        const tree = readDataset(scope.document, found, scope.author);
+        if (!(tree instanceof NDArray)) this.values += elementCount(found.metadata.shape ?? []);
+        return tree;
+      }
       case "unreadable":
         return new Ambiguous([new UnreadableHdf5Object() as never], found.reason);
       case "external":
@@ -92,16 +97,19 @@ class TreeReader {
     const { limits } = scope.document.context;
     if (this.ancestors.has(group)) throw this.cycle();
     if (this.keys.length > parserDepth(limits)) throw tooDeep(limits, this.keys);
-    const { values, isRepeating } = this;
-    if (!isRepeating) this.repeatedValues += this.sizes.get(group) ?? 0;
-    if (this.repeatedValues > limits.aliasValues)
+    const known = this.known.get(group);
+    if (known) {
+      this.values += known.values;
+      this.repeatedValues += known.values;
+      if (this.repeatedValues <= limits.aliasValues) return known.tree;
       throw pastLimit("aliasValues", limits, `links repeat ${this.repeatedValues} values`, this.keys);
-    this.isRepeating ||= this.sizes.has(group);
+    }
+    const before = this.values;
     this.ancestors.add(group);
     const tree = this.group(group, scope, place);
     this.ancestors.delete(group);
-    this.isRepeating = isRepeating;
-    this.sizes.set(group, this.values - values);
+    if (tree instanceof Table) this.values += tree.length;
+    this.known.set(group, { tree, values: this.values - before });
     return tree;
   }
 

@@ -98,8 +98,7 @@ test("links that double at each level are past a limit", async () => {
       if (level > 0) for (const name of ["left", "right"]) group.create_hard_link(`/g${level - 1}`, name);
     }
   });
-  const limits = { aliasValues: 1e4 };
-  await expect(load(Anything, path("doubling.h5"), { limits })).rejects.toThrow(/raise limits.aliasValues/);
+  await expect(load(Anything, path("doubling.h5"))).rejects.toThrow(/raise limits.aliasValues/);
 });
 
 test("nesting past the limit", async () => {

@@ -75,6 +75,7 @@ export class Session {
   checkOpen(): void {
     const file = this.setup.name;
     if (this.isClosed) throw new BackendError("the recording is closed. Use resumeRecording to add to it.", { file });
+    if (this.file.isBroken) this.failure ??= new Error("a read from it failed.");
     if (!this.failure) return;
     const reason = messageOf(this.failure).replace(`${file}: `, "");
     throw new BackendError(`the recording has stopped, and the file holds its last flush: ${reason}`, {
