@@ -40,11 +40,14 @@ export class Document {
 
   use<T>(task: (file: H5File) => T): T {
     if (this.file) return task(this.file);
+    const { storedBytes, memoryBytes } = this;
+    const attempt = (storage: Storage): T => {
+      Object.assign(this, { storedBytes, memoryBytes });
+      this.file = new H5File(this.runtime, storage, "read");
+      return this.file.closeAfter(task);
+    };
     try {
-      return this.place.withStorage((storage) => {
-        this.file = new H5File(this.runtime, storage, "read");
-        return this.file.closeAfter(task);
-      });
+      return this.place.withStorage((storage) => this.runtime.persist(() => attempt(storage)));
     } finally {
       this.file = undefined;
     }

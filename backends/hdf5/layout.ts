@@ -81,7 +81,6 @@ function widthOf(texts: readonly string[]): number | undefined {
 function problemWith(name: string): string | undefined {
   if (name === "") return "is empty";
   if (name.includes("\0")) return "holds a NUL";
-  if (name.startsWith("\ufeff")) return "starts with a byte-order mark";
   const isLong = 3 * name.length > LONGEST_NAME_BYTES && new TextEncoder().encode(name).length > LONGEST_NAME_BYTES;
   return isLong ? `is longer than ${LONGEST_NAME_BYTES} bytes` : undefined;
 }

@@ -73,6 +73,8 @@ export interface Runtime {
   release(library: Library, intact: boolean): void;
   /** Runs library calls that a damaged file could keep in a loop. `bytes` is how much data they may have to cover. */
   guard<T>(library: Library, bytes: number, task: () => T): T;
+  /** Runs a whole read, and again if `guard` has interrupted it for no fault of the file's. */
+  persist<T>(read: () => T): T;
   /** The code of a filter plugin. Throws a `BackendError` that says how to get it. */
   plugin(name: string): Uint8Array;
 }

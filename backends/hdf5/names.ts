@@ -5,12 +5,13 @@ export const APPEND_AXIS = "__ver_append_axis__";
 /** The version of the markers, in the root's envelope. With it, the layout of a file tells every kind of value. */
 export const LAYOUT = 1;
 
+/** h5wasm would drop a byte-order mark from the start of a name, so that is escaped too. */
 export function escapeKey(key: string): string {
-  return key === "." ? "%2E" : key.replaceAll("%", "%25").replaceAll("/", "%2F");
+  return key === "." ? "%2E" : key.replace(/[%/]|^\ufeff/g, encodeURIComponent);
 }
 
 export function unescapeKey(name: string): string {
-  return name === "%2E" ? "." : name.replace(/%2[5F]/g, decodeURIComponent);
+  return name === "%2E" ? "." : name.replace(/%2[5F]|^%EF%BB%BF/g, decodeURIComponent);
 }
 
 export function childPath(path: string, name: string): string {

@@ -11,6 +11,7 @@ export async function sharedRuntime(plugin: Runtime["plugin"]): Promise<Runtime>
   let users = 0;
   return {
     plugin,
+    persist: (read) => read(),
     acquire(): Library {
       if (users++ === 0) library.activate_throwing_error_handler();
       return library;

@@ -7,7 +7,6 @@ import { codeOf, fileError } from "../io/paths.js";
 
 import { DiskStorage } from "./disk-storage.js";
 import { JournaledStorage } from "./journal.js";
-import { unlessStarved } from "./watchdog.js";
 
 function stateOf({ dev, ino, size, mtimeNs, ctimeNs }: BigIntStats): string {
   return [dev, ino, size, mtimeNs, ctimeNs].join();
@@ -41,7 +40,7 @@ export function onDisk(file: string): Place {
         return new DiskStorage(path, "r").closeAfter((disk) => {
           checkUnchanged(disk);
           try {
-            return unlessStarved(() => task(new JournaledStorage(disk)));
+            return task(new JournaledStorage(disk));
           } finally {
             checkUnchanged(disk);
           }

@@ -3,7 +3,7 @@ import type { Library, Runtime } from "../../backends/hdf5/library.js";
 import { sharedRuntime } from "../../backends/hdf5/shared-runtime.js";
 import { BackendError } from "../errors.js";
 import { libraryFactory, packageFile } from "./instantiate.js";
-import { watch } from "./watchdog.js";
+import { unlessStarved, watch } from "./watchdog.js";
 
 /** An instance's memory never shrinks, so one that has grown past this is not kept. */
 const LARGEST_KEPT_BYTES = 2 ** 27;
@@ -23,6 +23,7 @@ function privateRuntime(create: () => Library): Runtime {
   const idle: Library[] = [];
   return {
     plugin,
+    persist: unlessStarved,
     guard: (_library, bytes, task) => watch(bytes, task),
     acquire(): Library {
       const library = idle.pop() ?? create();
@@ -59,6 +60,7 @@ function current(): Runtime {
 /** Starts the library on first use, so that importing `hashpin/hdf5` costs nothing. */
 export const runtime: Runtime = {
   plugin,
+  persist: unlessStarved,
   acquire: () => current().acquire(),
   release: (library, intact) => current().release(library, intact),
   guard: (library, bytes, task) => current().guard(library, bytes, task),

@@ -1,10 +1,12 @@
 import { createContext, Script } from "node:vm";
 import { codeOf } from "../io/paths.js";
 
-const MOST_RETRIES = 5;
+/** Each retry has three times as long as the attempt before. */
+const LONGEST_STRETCH = 81;
+let stretch = 1;
 
 class Stalled extends Error {
-  /** `wasStarved`: the process hardly ran, so the cause is a slow disk or a pause, and not a loop. */
+  /** `wasStarved`: the process ran too little to tell a loop from a slow disk, a busy machine or a pause. */
   constructor(
     milliseconds: number,
     readonly wasStarved: boolean,
@@ -24,7 +26,8 @@ let watcher: { context: { task?: () => unknown }; script: Script } | undefined;
 export function watch<T>(bytes: number, task: () => T): T {
   watcher ??= { context: createContext({}), script: new Script("task()") };
   const { context, script } = watcher;
-  const timeout = patience(bytes);
+  const allowed = patience(bytes);
+  const timeout = allowed * stretch;
   const before = process.cpuUsage();
   context.task = task;
   try {
@@ -32,7 +35,7 @@ export function watch<T>(bytes: number, task: () => T): T {
   } catch (error) {
     if (codeOf(error) !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
     const busyMilliseconds = process.cpuUsage(before).user / 1000;
-    throw new Stalled(timeout, busyMilliseconds < timeout / 10);
+    throw new Stalled(timeout, busyMilliseconds < allowed / 2);
   } finally {
     context.task = undefined;
   }
@@ -40,12 +43,17 @@ export function watch<T>(bytes: number, task: () => T): T {
 
 /** Starts a read again if it was interrupted for no fault of the file's. */
 export function unlessStarved<T>(read: () => T): T {
-  for (let retries = 0; ; retries++) {
-    try {
-      return read();
-    } catch (error) {
-      const { cause } = error as Error;
-      if (!(cause instanceof Stalled && cause.wasStarved) || retries === MOST_RETRIES) throw error;
+  const outer = stretch;
+  try {
+    for (; ; stretch *= 3) {
+      try {
+        return read();
+      } catch (error) {
+        const { cause } = error as Error;
+        if (!(cause instanceof Stalled && cause.wasStarved) || stretch >= LONGEST_STRETCH) throw error;
+      }
     }
+  } finally {
+    stretch = outer;
   }
 }

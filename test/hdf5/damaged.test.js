@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { decode, encode, HashpinError, load, NDArray, save, t } from "hashpin";
 import { hdf5 } from "hashpin/hdf5";
 import { expect, test } from "vitest";
-import { watch } from "../../dist/src/hdf5/watchdog.js";
+import { unlessStarved, watch } from "../../dist/src/hdf5/watchdog.js";
 import { node } from "../support/installed.js";
 import { scratch } from "../support/scratch.js";
 import { classOf, ramp, withH5 } from "./support.js";
@@ -56,6 +56,20 @@ test("a loop that nothing foresaw is interrupted", () => {
   };
   expect(() => watch(0, endless)).toThrow(/no progress for 3 s/);
   expect(watch(0, () => 1)).toBe(1);
+});
+
+test("a read that only waited is tried again", () => {
+  let attempts = 0;
+  const waiting = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ++attempts === 1 ? 1e5 : 0);
+  const read = () => {
+    try {
+      return watch(0, waiting);
+    } catch (cause) {
+      throw new Error("stalled", { cause });
+    }
+  };
+  expect(unlessStarved(read)).toBe("timed-out");
+  expect(attempts).toBe(2);
 });
 
 test("a changed byte gives a value or a HashpinError", () => {

@@ -42,7 +42,11 @@ const CASES = {
   "nested empties": [t.json(), [[], {}, { 0: [], 1: {} }, [{}], null]],
   "awkward keys": [
     t.map(t.string(), t.list(t.int())),
-    new Map(["__proto__", "constructor", "m/s", ".", "..", "%2F", "100%", " "].map((key) => [key, [1]])),
+    new Map(
+      ["__proto__", "constructor", "m/s", ".", "..", "%2F", "100%", " ", "\ufeffa key that starts with a mark"].map(
+        (key) => [key, [1]],
+      ),
+    ),
   ],
   "list of lists": [t.list(t.list(t.int())), [[1, 2], []]],
   tuple: [t.tuple(t.int(), t.string()), [1, "a"]],
