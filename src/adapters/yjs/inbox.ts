@@ -27,7 +27,12 @@ function parse(bytes: Uint8Array): Update {
 export class Inbox {
   readonly #waiting: Update[] = [];
 
-  constructor(readonly doc: Y.Doc) {}
+  constructor(readonly doc: Y.Doc) {
+    if (doc instanceof Y.Doc) return;
+    throw new BackendError(
+      `expected a Y.Doc or an update, found ${show(doc)}. A Y.Doc must come from the same copy of Yjs: load it with import, not require.`,
+    );
+  }
 
   receive(bytes: Uint8Array): void {
     if (!isBytes(bytes)) throw new BackendError(`expected a Yjs update as a Uint8Array, found ${show(bytes)}`);

@@ -3,6 +3,7 @@ import { deliver } from "../../codec/reader.js";
 import { BackendError, DefinitionError, invalid, ValidationError } from "../../errors.js";
 import type { ReadOptions } from "../../options.js";
 import { classOfValue, definitionOfValue, requireClass } from "../../schema/definition.js";
+import { isBytes } from "../../schema/dtype.js";
 import { type Dict, setOwn } from "../../schema/objects.js";
 import { show } from "../../schema/show.js";
 import type { Untyped } from "../../schema/steps.js";
@@ -84,7 +85,7 @@ export class LiveDocument<Value extends object> {
     source: Uint8Array | Y.Doc,
     options: LiveOptions = {},
   ): LiveDocument<Value> {
-    if (source instanceof Y.Doc) return new LiveDocument(new Inbox(source), Class, options);
+    if (!isBytes(source)) return new LiveDocument(new Inbox(source), Class, options);
     const inbox = new Inbox(new Y.Doc());
     inbox.receive(source);
     return new LiveDocument(inbox, Class, options);

@@ -4,7 +4,7 @@ import type { PathKey } from "../../errors.js";
 import { runStep } from "../../migrate/chain.js";
 import { Draft } from "../../migrate/operations.js";
 import type { Definition } from "../../schema/definition.js";
-import { type Dict, getOwn, isPlainObject, mapValues } from "../../schema/objects.js";
+import { type Dict, getOwn, isPlainObject, mapValues, setOwn } from "../../schema/objects.js";
 import type { Step } from "../../schema/steps.js";
 import { partsOf, type TypeNode } from "../../schema/type-node.js";
 import { storedForm } from "./describe.js";
@@ -61,6 +61,16 @@ function encodeCustomValues(view: unknown, definition: Definition): unknown {
   return visit(view);
 }
 
+/** An alias is a rename too, and an old peer may still be editing the field under it. */
+function renameAliases(data: Dict, { fields }: Definition): void {
+  for (const { name, type } of fields) {
+    const alias = type.modifiers.aliases?.find((other) => Object.hasOwn(data, other));
+    if (alias === undefined || Object.hasOwn(data, name)) continue;
+    setOwn(data, name, data[alias]);
+    delete data[alias];
+  }
+}
+
 /** The fields that the step from a version makes of these. The parts' sources are in `origins`, unless they are new. */
 export function stepResult(
   definition: Definition,
@@ -72,5 +82,6 @@ export function stepResult(
   const host = new TracingHost(keys, origins);
   const draft = new Draft(toView({ kind: "group", fields: input.fields }, origins) as Dict, definition, host);
   runStep(draft, definition.steps.get(from) as Step, { name: definition.name, from, to: from + 1 }, host);
+  if (from + 1 === definition.version) renameAliases(draft.data, definition);
   return fromView(encodeCustomValues(host.view(draft.data), definition)) as Group;
 }

@@ -321,6 +321,10 @@ describe("updates and documents", () => {
     expect(() => live.set("$.text", "x")).toThrow(/closed/);
   });
 
+  test("something that is not a Y.Doc of this Yjs is refused", () => {
+    expect(() => LiveDocument.create(card("one"), { doc: { getMap() {} } })).toThrow(/same copy of Yjs/);
+  });
+
   test("another class, and a newer layout, are named", () => {
     const live = start();
     expect(join(Card, live).error.message).toMatch(/expected Card, found an object of the class "Doc"/);

@@ -122,6 +122,14 @@ describe.each(BOTH_ORDERS)("peers %i and %i", (one, other) => {
     expect(converge(modern, upgrade(old, New)).log).toEqual(["old", "migrated"]);
   });
 
+  test("an edit of a field that became an alias survives", () => {
+    const New = define(2, { label: t.string().alias("title") }, { 1: migration() });
+    const edit = (draft) => Object.assign(draft, { title: "edited" });
+    const [modern, old] = diverge(define(1, { title: t.string() }), New, { title: "" }, edit);
+    sync(modern, old);
+    expect(modern.snapshot.label).toBe("edited");
+  });
+
   test("a copied list is its own", () => {
     const New = define(2, { a: words, b: words }, { 1: [{ op: "copy", from: "/a", path: "/b" }] });
     const [modern] = diverge(define(1, { a: words }), New, { a: ["x"] }, () => {});
@@ -189,16 +197,14 @@ describe("one peer", () => {
     ["a custom value", { value: url }, convert((text) => new URL(text)), "https://example.com/"],
     ["a Date and a Map", { value: t.map(t.int(), t.datetime()) }, convert((ms) => new Map([[1, new Date(ms)]])), 5],
     ["defaults in a list", { value: t.list(t.object({ n: t.int().default(1) })) }, migration(), [{}]],
-    ["an alias", { renamed: t.int().alias("value") }, migration().requiresUpgrade().then([]), 1],
-  ])("migrates as a file would, and can then be edited: %s", (name, fields, step, value) => {
+    ["a nested alias", { value: t.object({ parts: words.alias("old") }) }, migration(), { old: ["a"] }],
+  ])("migrates as a file would, and can then be edited: %s", (_, fields, step, value) => {
     const New = define(2, { ...fields, count: t.int().default(0) }, { 1: step });
     const live = join(New, LiveDocument.create(new Old({ value })), 1, { onWarning() {} });
-    const expected =
-      name === "an alias" ? new New({ renamed: 1 }) : fromPlain(New, toPlain(new Old({ value })), { onWarning() {} });
+    const expected = fromPlain(New, toPlain(new Old({ value })), { onWarning() {} });
     expect(toPlain(live.snapshot)).toEqual(toPlain(expected));
     const edit = (draft) => {
       draft.count++;
-      if (draft.renamed) draft.renamed++;
       [draft.value].flat()[0]?.parts?.push("new");
     };
     edit(expected);
@@ -223,6 +229,10 @@ describe("one peer", () => {
     expect(live.error.code).toBe("VALIDATION");
     live.set("$.value", 3);
     expect(live.snapshot.count).toBe(3);
+  });
+
+  test("a step that requires an upgrade runs, since the document is rewritten", () => {
+    expect(opened(define(2, { value: t.int() }, { 1: migration().requiresUpgrade() }), 1).snapshot.value).toBe(1);
   });
 
   test("the migration made while opening is sent, and an old peer then refuses to read or edit", () => {
