@@ -1,0 +1,47 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+import { build, preview } from "vite";
+import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { scratch } from "../support/scratch.js";
+
+export const STRICT_POLICY = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
+
+function findChromium() {
+  const names = ["chromium", "chromium-browser", "google-chrome"];
+  const onPath = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
+  const found = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
+  if (found) return found;
+  throw new Error("found no Chromium on PATH. Install it, or set CHROMIUM to its path.");
+}
+
+/** Builds a site with Vite for a test file. Returns a function that opens it in a fresh profile, under a policy. */
+export function site(root) {
+  const config = { root, logLevel: "error", build: { outDir: scratch()("site") } };
+  let browser;
+  beforeAll(async () => {
+    await build(config);
+    browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] });
+  });
+  afterAll(() => browser?.close());
+
+  return async (policy, query = "") => {
+    const headers = policy ? { "Content-Security-Policy": policy } : {};
+    const server = await preview({ ...config, preview: { host: "127.0.0.1", port: 0, headers } });
+    const page = await browser.newPage({ viewport: { width: 960, height: 800 } });
+    onTestFinished(async () => {
+      await page.close();
+      await server.close();
+    });
+    const [errors, violations] = [[], []];
+    page.on("pageerror", (error) => errors.push(error.message));
+    await page.exposeFunction("noteViolation", (text) => violations.push(text));
+    await page.addInitScript(() =>
+      addEventListener("securitypolicyviolation", (event) =>
+        noteViolation(`${event.blockedURI} in ${event.sourceFile}`),
+      ),
+    );
+    await page.goto(server.resolvedUrls.local[0] + query);
+    return { page, errors, violations };
+  };
+}
