@@ -29,8 +29,9 @@ export type { EncodeOptions, LoadOptions, ReadOptions, SaveOptions, Warning, Wri
 export { t } from "./schema/builders.js";
 export type { Schema, TypeDescription } from "./schema/description.js";
 export type { DType } from "./schema/dtype.js";
-export { type Complex, NDArray } from "./schema/ndarray.js";
+export type { Complex } from "./schema/ndarray.js";
 export { configure, ignoreHashErrors } from "./schema/state.js";
 export type { ClassOf, InputOf, JsonValue, Type, ValueOf } from "./schema/type.js";
+export { NDArray } from "./schema/typed-ndarray.js";
 export type { Limits } from "./tree/limits.js";
 export { type ClassOptions, type Extended, Versioned, type VersionedClass } from "./versioned.js";

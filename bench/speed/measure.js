@@ -1,6 +1,6 @@
 import { setImmediate as tick } from "node:timers/promises";
 
-const median = (numbers) => numbers.toSorted((left, right) => left - right)[numbers.length >> 1];
+export const median = (numbers) => numbers.toSorted((left, right) => left - right)[numbers.length >> 1];
 
 /**
  * The median milliseconds of each contender, over rounds in which they take turns. `check` sees each one's first

@@ -2,10 +2,11 @@ import { DefinitionError } from "../errors.js";
 import { DEFINITION, definitionOfClass, requireClass, type VersionedConstructor } from "./definition.js";
 import { DTYPE_NAMES, type DType, dtypeOfClass, isDType, type TypedArray, type TypedArrayClass } from "./dtype.js";
 import { isTypeName, requireFields } from "./fields.js";
-import type { Complex, NDArray } from "./ndarray.js";
+import type { Complex } from "./ndarray.js";
 import { show } from "./show.js";
 import type { ClassOf, Fields, FieldType, InputOf, Inputs, JsonValue, ObjectValue, Type, ValueOf } from "./type.js";
 import { classType, type LiteralValue, type Spec, TypeNode, toNode } from "./type-node.js";
+import type { NDArray } from "./typed-ndarray.js";
 import { isStoredAs, unionOf } from "./union.js";
 
 // The public `Type` adds only compile-time information to a node.

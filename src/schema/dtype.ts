@@ -16,8 +16,8 @@ export interface DTypeData {
   complex128: Float64Array;
 }
 
-/** An element type, by NumPy's name. */
-export type DType = keyof DTypeData;
+/** An element type, by NumPy's name. Spelled out, because users' declaration files could not name a `keyof`. */
+export type DType = "bool" | `${"int" | "uint"}${8 | 16 | 32 | 64}` | `float${16 | 32 | 64}` | `complex${64 | 128}`;
 export type TypedArray = DTypeData[DType];
 
 export interface TypedArrayClass<A = TypedArray> {

@@ -8,9 +8,11 @@ import type { Field } from "./type-node.js";
 export type Untyped = any;
 export type StepData = Record<string, Untyped>;
 
-/** May change its own copy of the data, or return a new object. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a step that only mutates returns nothing
-export type StepFunction<Context = undefined> = (data: StepData, context: Context) => StepData | undefined | void;
+type StepResult = (StepData & { then?: never }) | undefined | void;
+
+/** May change its own copy of the data, or return a new object. Never a promise. */
+export type StepFunction<Context = undefined> = (data: StepData, context: Context) => StepResult;
 
 /** One operation of a JSON Patch (RFC 6902). */
 export type PatchOperation =

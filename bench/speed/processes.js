@@ -1,0 +1,64 @@
+// What needs a fresh process: the time to start, and peak memory.
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { t, Versioned } from "hashpin";
+import { median } from "./measure.js";
+
+const cwd = fileURLToPath(new URL(".", import.meta.url));
+const run = (program) =>
+  JSON.parse(
+    execFileSync(process.execPath, ["--expose-gc", "--input-type=module", "-e", program], { cwd, encoding: "utf8" }),
+  );
+
+const fields = (index) =>
+  `{ id${index}: t.int(), name: t.string(), active: t.boolean(), mass: t.float(), tags: t.list(t.string()), born: t.datetime() }`;
+const pin = (index) =>
+  Versioned({
+    name: "C",
+    version: 1,
+    fields: {
+      [`id${index}`]: t.int(),
+      name: t.string(),
+      active: t.boolean(),
+      mass: t.float(),
+      tags: t.list(t.string()),
+      born: t.datetime(),
+    },
+  }).schema.hash;
+const hundred = (line) => Array.from({ length: 100 }, (_, index) => line(index)).join("\n");
+const timed = (body) => `const start = performance.now();\n${body}\nconsole.log(performance.now() - start);`;
+
+export function startUp({ rounds }) {
+  const programs = [
+    timed(
+      `const { t, Versioned } = await import("hashpin");\n${hundred((index) => `class C${index} extends Versioned({ name: "C${index}", version: 1, hash: "${pin(index)}", fields: ${fields(index)} }) {}`)}`,
+    ),
+    timed(
+      `const { z } = await import("zod");\n${hundred((index) => `z.object({ id${index}: z.int(), name: z.string(), active: z.boolean(), mass: z.number(), tags: z.array(z.string()), born: z.date() });`)}`,
+    ),
+  ];
+  const times = Array.from({ length: rounds }, () => programs.map(run));
+  const [ours, theirs] = [0, 1].map((side) => median(times.map((pair) => pair[side])));
+  return [{ work: "Import and define 100 pinned classes", against: "Zod 4", ours, theirs, target: 1 }];
+}
+
+/** The time of a save and a load, and the peak memory above that of an idle process, at two sizes. */
+export function scaling(count) {
+  const program = (backend, entities) => `
+    import { decode, encode } from "hashpin";
+    import { entities } from "./shapes.js";
+    const idle = process.memoryUsage.rss();
+    const { Class, value } = entities(${entities});
+    const times = [0, 1, 2, 3].map(() => {
+      gc();
+      const start = performance.now();
+      if (decode(Class, encode(value, "${backend}", { indent: 0 }), "${backend}").items.length !== ${entities}) throw new Error("rows are missing");
+      return performance.now() - start;
+    });
+    console.log(JSON.stringify({ milliseconds: times.slice(1).sort((a, b) => a - b)[1], megabytes: (process.resourceUsage().maxRSS * 1024 - idle) / 1e6 }));`;
+  return Object.entries({ JSON: "json", MessagePack: "msgpack" }).map(([format, backend]) => ({
+    format,
+    small: run(program(backend, count)),
+    large: run(program(backend, count * 10)),
+  }));
+}

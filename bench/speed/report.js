@@ -1,0 +1,74 @@
+// Turns results into the tables and the chart of docs/performance.md.
+import { cpus, totalmem } from "node:os";
+
+const time = (milliseconds) =>
+  milliseconds < 1 ? `${(milliseconds * 1000).toFixed(1)} µs` : `${milliseconds.toFixed(0)} ms`;
+const ratioOf = ({ ours, theirs }) => ours / theirs;
+const verdict = (ratio, target) =>
+  target === undefined ? "" : Number(ratio.toFixed(2)) <= target ? `${target}` : `${target}, **missed**`;
+const table = (head, rows) =>
+  [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+
+export function speedTable(rows) {
+  return table(
+    ["Work", "Against", "Ours", "Theirs", "Ratio", "Target"],
+    rows.map((row) => [
+      row.work,
+      row.against,
+      time(row.ours),
+      time(row.theirs),
+      ratioOf(row).toFixed(2),
+      verdict(ratioOf(row), row.target),
+    ]),
+  );
+}
+
+export function sizeTable(sizes) {
+  return table(
+    ["Format", "MB"],
+    Object.entries(sizes).map(([format, bytes]) => [format, (bytes / 1e6).toFixed(1)]),
+  );
+}
+
+export function scalingTable(rows) {
+  const growth = (small, large, unit) => [
+    `${small.toFixed(0)} to ${large.toFixed(0)} ${unit}`,
+    (large / small).toFixed(1),
+    verdict(large / small, 12),
+  ];
+  return table(
+    ["Format", "Save and load", "Growth", "Target", "Peak memory", "Growth", "Target"],
+    rows.map(({ format, small, large }) => [
+      format,
+      ...growth(small.milliseconds, large.milliseconds, "ms"),
+      ...growth(small.megabytes, large.megabytes, "MB"),
+    ]),
+  );
+}
+
+export function machine(rounds) {
+  return `Node ${process.versions.node} on ${cpus().length} cores of ${cpus()[0].model.trim()}, with ${(totalmem() / 2 ** 30).toFixed(0)} GiB of memory. Medians of ${rounds} rounds.`;
+}
+
+/** A bar for each ratio, with a tick at its target. */
+export function chart(rows) {
+  const [left, scale, pitch, top] = [440, 200, 22, 44];
+  const height = top + rows.length * pitch + 10;
+  const bars = rows.map((row, index) => {
+    const [y, ratio] = [top + index * pitch, ratioOf(row)];
+    const colour = verdict(ratio, row.target).includes("missed") ? "#c2571a" : "#2b6cb0";
+    return [
+      `<text x="${left - 50}" y="${y + 12}" text-anchor="end">${row.work} ÷ ${row.against}</text>`,
+      `<text x="${left - 8}" y="${y + 12}" text-anchor="end" font-weight="bold">${ratio.toFixed(2)}</text>`,
+      `<rect x="${left}" y="${y}" width="${(Math.min(ratio, 1.7) * scale).toFixed(0)}" height="15" fill="${colour}"/>`,
+      `<path d="M${(left + row.target * scale).toFixed(0)} ${y - 2}v19" stroke="#000" stroke-width="2"/>`,
+    ].join("");
+  });
+  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 800 ${height}" font-family="sans-serif" font-size="12">
+<title>Our time over theirs</title><rect width="800" height="${height}" fill="#fff"/>
+<text x="10" y="20" font-size="14">Our time over theirs. Shorter is better; the black tick is the target.</text>
+<path d="M${left + scale} ${top - 6}V${height - 6}" stroke="#999" stroke-dasharray="3"/><text x="${left + scale}" y="${top - 10}" text-anchor="middle">equal</text>
+${bars.join("\n")}
+</svg>
+`;
+}

@@ -1,0 +1,18 @@
+import type { DType, DTypeData, TypedArray } from "./dtype.js";
+import { NDArray as Implementation } from "./ndarray.js";
+
+type Natural = Exclude<DType, "bool" | "float16" | "complex64" | "complex128">;
+/** The dtype that a typed array stands for by itself. */
+type DTypeOf<Data> = { [D in Natural]: Data extends DTypeData[D] ? D : never }[Natural];
+
+// A class's own constructor cannot infer the dtype from the data, so users get the class under this type.
+interface NDArrayConstructor {
+  /** Shares `data`, which is row-major. With no shape, the array has one dimension. */
+  new <Data extends TypedArray>(data: Data, shape?: readonly number[]): NDArray<DTypeOf<Data>>;
+  new <D extends DType>(data: DTypeData[D], shape: readonly number[] | undefined, dtype: D): NDArray<D>;
+  readonly prototype: NDArray;
+}
+
+/** An n-dimensional array: a typed array in row-major order, with a shape and a dtype. */
+export interface NDArray<D extends DType = DType> extends Implementation<D> {}
+export const NDArray = Implementation as NDArrayConstructor;
