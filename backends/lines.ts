@@ -1,4 +1,4 @@
-import { lineAt, type PathKey } from "hashpin/backend";
+import { BackendError, lineAt, type PathKey } from "hashpin/backend";
 
 export type OnValue = (keys: readonly PathKey[], offset: number) => void;
 
@@ -17,4 +17,12 @@ export function findLines(
     });
   });
   return nearest.map(({ offset }) => lineAt(text, offset));
+}
+
+/** A parser's complaint, with the cause that nobody can see if the line or the one before it has one. */
+export function syntaxError(text: string, line: number, column: number, reason: string, cause: unknown): BackendError {
+  const near = text.split(/\r\n?|\n/, line).slice(-2);
+  const index = near.findLastIndex((row) => /[\u00a0\u200b\u202f]/.test(row));
+  const hint = index < 0 ? "" : `. Line ${line - near.length + 1 + index} has a no-break or zero-width space, as text copied from a web page does; type it again.`;
+  return new BackendError(`line ${line}, column ${column}: ${reason}${hint}`, { cause });
 }

@@ -1,5 +1,6 @@
-import { BackendError, emptyFile, type Limits, parserDepth, tooDeep } from "hashpin/backend";
+import { emptyFile, type Limits, parserDepth, tooDeep } from "hashpin/backend";
 import { parse, TomlError } from "smol-toml";
+import { syntaxError } from "../lines.js";
 import { outline } from "./outline.js";
 
 const DATE_OR_TIME = /\d{4}-\d\d-\d\d|\d\d:\d\d/;
@@ -35,6 +36,6 @@ export function parseToml(text: string, limits: Limits): unknown {
     if (!(error instanceof TomlError)) throw error;
     if (error.message.includes("excessively nested")) throw tooDeep(limits);
     const reason = error.message.split("\n")[0].replace("Invalid TOML document: ", "");
-    throw new BackendError(`line ${error.line}, column ${error.column}: not valid TOML: ${reason}`, { cause: error });
+    throw syntaxError(text, error.line, error.column, `not valid TOML: ${reason}`, error);
   }
 }

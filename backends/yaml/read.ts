@@ -24,7 +24,7 @@ import {
   type SequenceEvent,
   YAMLException,
 } from "js-yaml";
-import { findLines, type OnValue } from "../lines.js";
+import { findLines, type OnValue, syntaxError } from "../lines.js";
 import { readPlain } from "./scalars.js";
 
 /** A long text counts as several values, since each alias of it may be decoded anew. */
@@ -66,9 +66,7 @@ class Builder {
       if (!(error instanceof YAMLException)) throw error;
       if (error.reason.includes("maxDepth")) throw tooDeep(limits);
       const { line = 0, column = 0 } = error.mark ?? {};
-      throw new BackendError(`line ${line + 1}, column ${column + 1}: not valid YAML: ${error.reason}`, {
-        cause: error,
-      });
+      throw syntaxError(text, line + 1, column + 1, `not valid YAML: ${error.reason}`, error);
     }
   }
 

@@ -1,6 +1,6 @@
 import { defineBackend } from "hashpin";
 import { describe, expect, test } from "vitest";
-import { backendSuite } from "../../dist/src/testing/backend-suite/index.js";
+import { backendSuite } from "hashpin/testing";
 import { cbor } from "../../examples/cbor-backend.js";
 import { BACKENDS } from "../support/backends.js";
 

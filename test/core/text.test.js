@@ -80,6 +80,8 @@ test.each([
   ["yaml", "f: 1\n---\nf: 2\n", /line 3.*second YAML document/],
   ["yaml", "f: !!python/object:os.system x\n", /line 1.*tag/],
   ["yaml", "f: &a [*a]\n", /inside its own anchor/],
+  ["yaml", "f:\u00a01\ng: 2\n", /Line 1 has a no-break/],
+  ["toml", "f =\u00a01\n", /Line 1 has a no-break/],
   ["toml", "f = 1\nf = 1\n", /line 2.*redefine/],
   ["toml", "g = 1\nf = [1,,]\n", /line 2.*not valid TOML/],
 ])("%s refuses %j with its line", (backend, text, message) => {
