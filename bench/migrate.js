@@ -2,7 +2,7 @@
 // Usage: node bench/migrate.js [files] [objects a file] [json|yaml|toml|msgpack]
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -29,27 +29,35 @@ const Old = Versioned({
 });
 const probes = Array.from({ length }, (_, channel) => new Probe({ channel, gain: channel / 4 }));
 
-function secondsWith(workers) {
-  const cwd = mkdtempSync(join(tmpdir(), "hashpin-bench-"));
-  try {
-    writeFileSync(join(cwd, "schemas.mjs"), SCHEMAS);
-    for (let index = 0; index < count; index++) {
-      const scan = new Old({ title: `scan ${index}`, taken: new Date(index * 1e6), probes });
-      writeFileSync(join(cwd, `${index}.${format}`), encode(scan, format));
-    }
-    const args = [CLI, "migrate", ".", "--write", "--json", "--workers", String(workers), "--schemas", "schemas.mjs"];
-    const start = performance.now();
-    const report = execFileSync(process.execPath, args, { cwd, maxBuffer: 2 ** 30 });
-    const seconds = (performance.now() - start) / 1000;
-    assert.equal(JSON.parse(report).migrated, count);
-    return seconds;
-  } finally {
-    rmSync(cwd, { recursive: true });
+const cwd = mkdtempSync(join(tmpdir(), "hashpin-bench-"));
+
+/** Flushed, so that neither run shares the disk with the writing of the archives. */
+function makeArchive(folder) {
+  mkdirSync(join(cwd, folder));
+  for (let index = 0; index < count; index++) {
+    const scan = new Old({ title: `scan ${index}`, taken: new Date(index * 1e6), probes });
+    writeFileSync(join(cwd, folder, `${index}.${format}`), encode(scan, format), { flush: true });
   }
 }
 
-console.log(`${count} ${format} files of ${length} objects, ${availableParallelism()} cores, Node ${process.version}`);
-const [one, two] = [1, 2].map(secondsWith);
-console.log(
-  `one worker: ${one.toFixed(1)} s, two workers: ${two.toFixed(1)} s, ${(one / two).toFixed(2)} times faster`,
-);
+function secondsWith(workers) {
+  const args = [CLI, "migrate", workers, "--write", "--json", "--workers", workers, "--schemas", "schemas.mjs"];
+  const start = performance.now();
+  const report = execFileSync(process.execPath, args, { cwd, maxBuffer: 2 ** 30 });
+  const seconds = (performance.now() - start) / 1000;
+  assert.equal(JSON.parse(report).migrated, count);
+  return seconds;
+}
+
+try {
+  writeFileSync(join(cwd, "schemas.mjs"), SCHEMAS);
+  const WORKERS = ["1", "2"];
+  WORKERS.forEach(makeArchive);
+  const [one, two] = WORKERS.map(secondsWith);
+  console.log(
+    `${count} ${format} files of ${length} objects, ${availableParallelism()} cores, Node ${process.version}`,
+  );
+  console.log(`one worker: ${one.toFixed(1)} s, two: ${two.toFixed(1)} s, ${(one / two).toFixed(2)} times faster`);
+} finally {
+  rmSync(cwd, { recursive: true });
+}

@@ -164,10 +164,10 @@ test("a spelling that would now be misread is replaced", async () => {
   expect(await edited(define({ any: t.json() }), "any: 1.10 # c\n", () => ({ any: "1.10" }))).toBe("any: '1.10' # c\n");
 });
 
-test("CRLF and a byte-order mark stay", async () => {
+test.each(["\r\n", "\r"])("the line break %j and a byte-order mark stay", async (lineBreak) => {
   const file = path("windows.yaml");
   const Class = define({ a: t.int() });
-  const text = `\ufeff# c\na: 1\n${envelope(Class)}`.replaceAll("\n", "\r\n");
+  const text = `\ufeff# c\na: 1\n${envelope(Class)}`.replaceAll("\n", lineBreak);
   writeFileSync(file, text);
   await configFile(Class, file).update((c) => c.a++);
   expect(readFileSync(file, "utf8")).toBe(text.replace("a: 1", "a: 2"));

@@ -202,6 +202,7 @@ describe("bad records", () => {
     const skipping = (source) => all(readRecords(Event, source, { onError: "collect" }));
     await expect(skipping(path("absent.jsonl"))).rejects.toThrow("no such file");
     await expect(skipping(gzipSync(line("a")))).rejects.toThrow("createGunzip");
+    await expect(skipping([`[\n${line("a")}\n]`])).rejects.toThrow("one JSON list");
     await expect(skipping(Readable.from([{}]))).rejects.toThrow("migrateAll");
     expect(() => readRecords(Event, file, { onError: "ignore" })).toThrow("onError");
   });

@@ -40,7 +40,7 @@ export async function rewrite(
   if (!isTextFormat(backend)) return { bytes: encode(options), losesComments: false };
 
   const raw = old ? decodeText(old, { options }) : "";
-  const before = raw.replaceAll("\r\n", "\n");
+  const before = raw.replace(/\r\n?/g, "\n");
   const indent = options.indent ?? /^\{\n( {1,10})"/.exec(before)?.[1].length;
   let text = new TextDecoder().decode(encode({ ...options, indent }));
   let losesComments = false;
@@ -51,7 +51,7 @@ export async function rewrite(
     const kept = new Set(commentsIn(text, backend.name));
     losesComments = commentsIn(before, backend.name).some((comment) => !kept.has(comment));
   }
-  if (raw !== before) text = text.replaceAll("\n", "\r\n");
+  text = text.replaceAll("\n", /\r\n?|\n/.exec(raw)?.[0] ?? "\n");
   // The text is UTF-8 from now on. Without a mark, `options.encoding` would garble it on the next read.
   const marked = (old?.[0] === 0xef && old[1] === 0xbb) || (options.encoding !== undefined && /[^\0-\x7f]/.test(text));
   return { bytes: new TextEncoder().encode(marked ? `\ufeff${text}` : text), losesComments };

@@ -26,6 +26,8 @@ function checkStart(start: Uint8Array, format: RecordFormat, file: string | unde
   else if (/^(?:\xff\xfe|[^\0]\0)\0\0|^\0\0(?:\xfe\xff|\0[^\0])/.test(head))
     problem = "it is UTF-32. Save it as UTF-8.";
   else if (/^(?:\x89HDF|PK\cC\cD)/.test(head)) problem = "it is HDF5 or a zip archive, not a sequence of records.";
+  else if (format === "jsonl" && /^\[[\r\n]/.test(head))
+    problem = "it is one JSON list, not a record a line. Parse it and use migrateAll.";
   else if (format === "jsonl" && startsMessagePack(start))
     problem = 'it looks like MessagePack. Pass format: "msgpack".';
   else if (format === "msgpack" && head.startsWith('{"')) problem = 'it looks like JSON Lines. Pass format: "jsonl".';
