@@ -38,10 +38,8 @@ class Lane {
 
   private start(): Tinypool {
     const filename = new URL("./worker.js", import.meta.url).href;
-    // Each collection of young objects borrows the other cores, so they should be few.
-    const resourceLimits = { maxYoungGenerationSizeMb: 192 };
     // A crash also rejects the batch, which is where it is handled.
-    const pool = new Tinypool({ filename, minThreads: 1, maxThreads: 1, resourceLimits }).on("error", () => {});
+    const pool = new Tinypool({ filename, minThreads: 1, maxThreads: 1 }).on("error", () => {});
     // The pool itself would wait for ever after a step called process.exit.
     pool.threads[0].once("exit", () => this.pool === pool && this.rejectBatch?.(new Error("it exited")));
     this.pool = pool;
