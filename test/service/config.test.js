@@ -178,6 +178,10 @@ test("updates in one process run in call order, through a symlink too", async ()
   expect([fs.lstatSync(link).isSymbolicLink(), fs.statSync(file).mode & 0o777]).toEqual([true, 0o600]);
 });
 
+test("options that would leave out values are refused", () => {
+  expect(() => configFile(Settings, "s.json", { omit: ["count"] })).toThrow("does not take omit");
+});
+
 test("a live lock times out", async () => {
   const file = place("s.json");
   fs.mkdirSync(`${file}.lock`);

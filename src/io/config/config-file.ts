@@ -221,6 +221,8 @@ export function configFile<Instance extends object>(
   path: FilePath,
   options: ConfigOptions<NoInfer<Instance>> = {},
 ): ConfigFile<Instance> {
+  const partial = ["only", "omit", "asVersion", "metadataOnly"].find((key) => (options as Dict)[key] !== undefined);
+  if (partial) throw invalid(`configFile does not take ${partial}, since a write would lose values. Use load or save.`);
   const given = toFile(path);
   const file = resolve(/^~(?:$|[/\\])/.test(given) ? join(homedir(), given.slice(1)) : given);
   return new Config(requireClass(Class), file, options) as ConfigFile<object> as ConfigFile<Instance>;
