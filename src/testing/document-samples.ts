@@ -1,6 +1,13 @@
 import fc from "fast-check";
 import { keyToText } from "../codec/map-keys.js";
-import { alternativesIn, type Described, isOptional, keysOf, withoutUndefined } from "../history/descriptions.js";
+import {
+  alternativesIn,
+  type Described,
+  isOptional,
+  keysOf,
+  typesIn,
+  withoutUndefined,
+} from "../history/descriptions.js";
 import type { LockedField, LockedFields } from "../history/lock.js";
 import type { Snapshot } from "../history/snapshot.js";
 import type { TypeDescription } from "../schema/description.js";
@@ -87,7 +94,9 @@ export class DocumentSamples {
     depth: number,
     identity?: (item: never) => string,
   ): Samples {
-    const lengths = lengthsOf(type, depth >= DEEP ? 0 : 3);
+    // Instances are most of the cost of a sample, and two show what three would.
+    const spread = typesIn(type).some(({ kind }) => kind === "class") ? 2 : 3;
+    const lengths = lengthsOf(type, depth >= DEEP ? 0 : spread);
     if (!lengths || !items) return lengths?.minLength === 0 ? fc.constant(0).map(() => []) : undefined;
     if (!identity) return fc.array(items, lengths);
     const { minLength, maxLength } = lengths;

@@ -39,7 +39,7 @@ function downgradeFindings(
       input = undefined;
       const value = sample<object>(Class as never, { seed: seed + run });
       input = toPlain(value);
-      fromPlain(Old as never, toPlain(value, { asVersion } as never), { onWarning: () => {} });
+      fromPlain(Old as never, toPlain(value, { asVersion }), { onWarning: () => {} });
     }
     return [];
   } catch (error) {

@@ -55,15 +55,15 @@ function familyIn(definition: Definition): Definition[] {
   return [...new Set(definition.subclasses.flatMap(familyOf))].map((Class) => Class[DEFINITION]);
 }
 
-/** A class as it is in the source. */
-export function currentSnapshot(definition: Definition): Snapshot {
+/** A class as it is in the source. `made` lets the classes that it leads to be described once each. */
+export function currentSnapshot(definition: Definition, made = new Map<Definition, Snapshot>()): Snapshot {
   const { name, oldNames, version, hash, unknown, skipDefaults, parent } = definition;
   const held = nestedClasses(definition)
     .flatMap(familyOf)
     .map((Class) => Class[DEFINITION]);
   const subclasses = familyIn(definition);
   let layout: Layout | undefined;
-  return {
+  const snapshot: Snapshot = {
     name,
     oldNames,
     get layout(): Layout {
@@ -82,7 +82,9 @@ export function currentSnapshot(definition: Definition): Snapshot {
     },
     nested(wanted: string): Snapshot | undefined {
       const found = [...held, ...subclasses].find((other) => other.name === wanted);
-      return found && currentSnapshot(found);
+      return found && (made.get(found) ?? currentSnapshot(found, made));
     },
   };
+  made.set(definition, snapshot);
+  return snapshot;
 }

@@ -141,6 +141,10 @@ describe("forward", () => {
   });
 
   test("across versions, a downgrade must write what the old code reads", () => {
+    const down = (step) =>
+      doc({ label: t.string() }, { version: 2, migrations, downgrades: [{ from: 2, to: 1, step }] });
     expect(rules(Old, New)).toEqual(["downgrade-missing"]);
+    expect(rules(Old, down(migration().rename("label", "title")))).toEqual([]);
+    expect(rules(Old, down(migration()))).toEqual(["downgrade-fails"]);
   });
 });
