@@ -23,6 +23,9 @@ export function findLines(
 export function syntaxError(text: string, line: number, column: number, reason: string, cause: unknown): BackendError {
   const near = text.split(/\r\n?|\n/, line).slice(-2);
   const index = near.findLastIndex((row) => /[\u00a0\u200b\u202f]/.test(row));
-  const hint = index < 0 ? "" : `. Line ${line - near.length + 1 + index} has a no-break or zero-width space, as text copied from a web page does; type it again.`;
+  const hint =
+    index < 0
+      ? ""
+      : `. Line ${line - near.length + 1 + index} has a no-break or zero-width space, as text copied from a web page does; type it again.`;
   return new BackendError(`line ${line}, column ${column}: ${reason}${hint}`, { cause });
 }

@@ -24,13 +24,14 @@ import { classType } from "../schema/type-node.js";
 import { FORMAT, hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE } from "../tree/keys.js";
 import type { TreeObject } from "../tree/nodes.js";
-import { wrongClass } from "./read-instance.js";
+import { readPromised, wrongClass } from "./read-instance.js";
 import { readValue } from "./read-value.js";
 import { type Origin, Reader } from "./reader.js";
 import { selectionOf } from "./selection.js";
+import { Sharing } from "./sharing.js";
 import { writeInstance } from "./write-instance.js";
 import { checkReferences } from "./write-older.js";
-import { editsFields, Sharing, toNatives, Writer } from "./writer.js";
+import { editsFields, toNatives, Writer } from "./writer.js";
 
 /** An error as callers get it: with its file, and never a bare stack overflow. */
 export function finalError(error: unknown, file: string | undefined): unknown {
@@ -55,6 +56,7 @@ export function writeDocument(
     writer.tableFrom = tableFrom;
     writer.writeTable = traits.tables?.write;
     const tree = writeInstance(classOfValue(value as Dict), value as Dict, writer) as TreeObject;
+    sharing?.finish(writer);
     writer.throwIssues();
     if (sharing?.repeated.size) (tree[ENVELOPE] as TreeObject).format = FORMAT;
     if (sharing && settings.asVersion !== undefined) checkReferences(tree);
@@ -130,6 +132,7 @@ export function readDocument(
     let value: unknown;
     try {
       value = readValue(classType(Class), tree, Class[DEFINITION], reader);
+      readPromised(reader);
     } catch (error) {
       if (error instanceof HashpinError) placesOfErrors.set(error, reader.keys);
       if (!(error instanceof ValidationError)) throw error;

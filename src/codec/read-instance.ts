@@ -139,8 +139,9 @@ export function readInstance(Declared: VersionedConstructor, node: unknown, read
   let entry: Shared | undefined;
   if (envelope.id !== undefined) {
     entry = referencesOf(reader).shared.get(envelope.id);
-    if (entry) return sameDefinition(entry, stored, reader) && sharedInstance(entry, Declared, reader);
-    entry = { Class, instance: undefined, state: "reading", stored };
+    if (entry && !sameDefinition(entry, node, reader)) return undefined;
+    if (entry && entry.state !== "promised") return sharedInstance(entry, Declared, reader);
+    entry = { Class, instance: entry?.instance, state: "reading", node: node as Dict };
     referencesOf(reader).shared.set(envelope.id, entry);
   }
   const data = envelope.version === definition.version ? stored : migrate(definition, envelope.version, stored, reader);
@@ -164,18 +165,38 @@ function checkStrays(strays: readonly string[] | undefined, { fields }: Definiti
 }
 
 /** An id met again is the same instance, unless someone copied its block in the file and edited the copy. */
-function sameDefinition(entry: Shared, stored: Dict, reader: Reader): true | undefined {
+function sameDefinition(entry: Shared, node: unknown, reader: Reader): true | undefined {
   const host = new ReaderHost(reader);
-  if (sameView(host.view(entry.stored), host.view(stored), true)) return true;
+  if (entry.node === node || sameView(host.view(entry.node), host.view(node), true)) return true;
   return reader.fail("another instance has this id. Remove the id from the copy.", ENVELOPE, "id");
 }
 
-function readReference(Declared: VersionedConstructor, node: Dict, reader: Reader): unknown {
+/** How deep references are followed at once. Beyond it, a long chain of them would overflow the stack. */
+const FOLLOWED_DEPTH = 100;
+
+function readReference(Declared: VersionedConstructor, reference: Dict, reader: Reader): unknown {
   const references = referencesOf(reader);
-  const entry = references.shared.get(asCount(node[REFERENCE]) as number);
-  return entry
-    ? sharedInstance(entry, Declared, reader)
-    : readInstance(Declared, references.storedTarget(node), reader);
+  const id = asCount(reference[REFERENCE]) as number;
+  let entry = references.shared.get(id);
+  if (!entry) {
+    const node = references.storedTarget(reference);
+    const Class =
+      reader.keys.length < FOLLOWED_DEPTH
+        ? undefined
+        : findByName(Declared, openInstance(node, reader.keys).envelope.name ?? "");
+    if (!Class) return readInstance(Declared, node, reader);
+    entry = { Class, instance: undefined, state: "promised", node };
+    references.shared.set(id, entry);
+  }
+  return sharedInstance(entry, Declared, reader);
+}
+
+/** Reads the instances that were referred to from too deep, and whose own place a step has dropped. */
+export function readPromised(reader: Reader): void {
+  for (const [id, { Class, state, node }] of reader.references?.shared ?? []) {
+    reader.keys.splice(0, reader.keys.length, REFERENCE, id);
+    if (state === "promised") readInstance(Class, node, reader);
+  }
 }
 
 function migrate(definition: Definition, version: number, stored: Dict, reader: Reader): Dict {

@@ -10,10 +10,11 @@ import type { Reader } from "./reader.js";
 
 export interface Shared {
   readonly Class: VersionedConstructor;
-  readonly stored: Dict;
+  readonly node: Dict;
   /** Made early when a cycle needs it, and then filled by the constructor. */
   instance: object | undefined;
-  state: "reading" | "done" | "failed";
+  /** "promised" while references to it have been handed out, but it has not been started. */
+  state: "promised" | "reading" | "done" | "failed";
 }
 
 /** The shared instances of one load, by id. */
@@ -46,7 +47,7 @@ export class References {
 
   /** The instance for an id that is being read or has been. Inside a cycle its fields are not set yet. */
   instanceOf(entry: Shared): object | undefined {
-    if (entry.state === "reading" && !entry.instance) {
+    if (entry.state !== "failed" && !entry.instance) {
       entry.instance = Object.create(entry.Class.prototype) as object;
       this.unfinished.add(entry.instance);
     }

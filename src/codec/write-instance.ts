@@ -145,9 +145,17 @@ export function writeInstance(Declared: VersionedConstructor, value: Dict, write
   const envelope = envelopeOf(definition);
   const id = writer.sharing?.meet(value, envelope);
   if (id !== undefined) return { [REFERENCE]: id };
+  const written: TreeObject = { [ENVELOPE]: envelope };
+  // A downgrade needs its nested instances done, so it cannot wait.
+  if (!writer.sharing || writer.options.asVersion !== undefined)
+    return fillInstance(written, value, definition, writer);
+  writer.sharing.postpone(value, writer.keys, (later) => fillInstance(written, value, definition, later));
+  return written;
+}
+
+function fillInstance(written: TreeObject, value: Dict, definition: Definition, writer: Writer): Tree {
   writer.enter(value, SHARE_REMEDY);
   const unspelled = writer.unspelled;
-  const written: TreeObject = { [ENVELOPE]: envelope };
   const fields = definition.adapter ? adaptedFields(value, writer) : value;
   const version = versionToWrite(definition, writer);
   // An older version may have other defaults.

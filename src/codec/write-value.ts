@@ -19,9 +19,10 @@ import { keyFromText, keyToText } from "./map-keys.js";
 import { readsBack } from "./read-back.js";
 import { Reader } from "./reader.js";
 import { inStableOrder } from "./set-order.js";
+import { Sharing } from "./sharing.js";
 import { view } from "./view.js";
 import { writeInstance, writeObject } from "./write-instance.js";
-import { Sharing, VIEW_NATIVES, Writer } from "./writer.js";
+import { VIEW_NATIVES, Writer } from "./writer.js";
 
 const VECTOR_KINDS: Partial<Record<string, Vector["kind"]>> = {
   int: "int",
@@ -155,7 +156,7 @@ function writeUnion(type: TypeNode, spec: SpecOf<"union">, value: unknown, owner
   // A value that holds instances is told apart by their envelopes, and with `sharedRefs` it may hold a cycle.
   if (writer.sharing) scratch.sharing = new Sharing();
   const stored = writeValue(member, value, owner, scratch);
-  if (!scratch.sharing?.repeated.size && !readsBack(type, stored, value, owner)) {
+  if (!scratch.sharing?.envelopes.size && !readsBack(type, stored, value, owner)) {
     writer.fail(`${show(value)} would load as another member of its union. Make the members differ once stored.`);
   }
   return written;

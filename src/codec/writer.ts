@@ -5,6 +5,7 @@ import { spellNumbers } from "../tree/hints.js";
 import { ENVELOPE } from "../tree/keys.js";
 import { type Limits, resolveLimits, tooDeep } from "../tree/limits.js";
 import { Float, type NativeKind, narrowInteger, type Tree, type TreeObject } from "../tree/nodes.js";
+import type { Sharing } from "./sharing.js";
 import type { writeTable } from "./write-table.js";
 
 export type Natives = Readonly<Partial<Record<NativeKind, boolean>>>;
@@ -33,36 +34,6 @@ export const VIEW_NATIVES: Natives = toNatives(["ndarray", "nonFinite", "negativ
 /** Whether a save writes other keys than the classes' own, which generated code and columns know nothing of. */
 export function editsFields({ asVersion, only, omit, writeAliases }: EncodeOptions): boolean {
   return asVersion !== undefined || Boolean(only || omit || writeAliases);
-}
-
-/** The instances met so far, with `sharedRefs`. */
-export class Sharing {
-  /** The envelope that each instance was written with, which gets an id when the instance is met again. */
-  readonly envelopes = new Map<object, TreeObject>();
-  readonly repeated = new Set<object>();
-  private lastId = 0;
-
-  /** `known` is the `repeated` of an earlier pass over the same value. */
-  constructor(readonly known?: ReadonlySet<object>) {}
-
-  /** The id to refer to, if the instance has been written before. */
-  meet(instance: object, envelope: TreeObject): number | undefined {
-    const first = this.envelopes.get(instance);
-    if (!first) {
-      this.envelopes.set(instance, envelope);
-      if (this.known?.has(instance)) envelope.id = ++this.lastId;
-      return undefined;
-    }
-    this.repeated.add(instance);
-    first.id ??= ++this.lastId;
-    return first.id as number;
-  }
-
-  /** Forgets the instances of a part that is going to be written again. */
-  forgetAfter(count: number): void {
-    if (this.envelopes.size > count)
-      for (const instance of [...this.envelopes.keys()].slice(count)) this.envelopes.delete(instance);
-  }
 }
 
 /** The state of one save. */

@@ -1,6 +1,6 @@
 /** The key of an instance's envelope, beside its fields. */
 export const ENVELOPE = "__versionable__";
-/** The only key of a later reference to a shared instance. */
+/** The only key of a reference to a shared instance. */
 export const REFERENCE = "__ver_ref__";
 
 /** Whether a reader would take a dict with this key for an instance, an array or a reference. */

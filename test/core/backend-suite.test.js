@@ -1,6 +1,6 @@
 import { defineBackend } from "hashpin";
-import { describe, expect, test } from "vitest";
 import { backendSuite } from "hashpin/testing";
+import { describe, expect, test } from "vitest";
 import { cbor } from "../../examples/cbor-backend.js";
 import { BACKENDS } from "../support/backends.js";
 

@@ -34,6 +34,18 @@ describe.each(BACKENDS)("$name", (backend) => {
     },
   );
 
+  test("a ring of 3,000 instances in a list is not nested, also when a step drops the list", () => {
+    const nodes = Array.from({ length: 3000 }, () => new Node());
+    for (const [index, node] of nodes.entries()) node.parent = nodes[(index + 1) % nodes.length];
+    const value = new (classOf({ nodes: t.list(Node), first: Node }))({ nodes, first: nodes[0] });
+    const Next = classOf({ first: Node }, { version: 2, migrations: { 1: migration().drop("nodes") } });
+    for (const Class of [value.constructor, Next]) {
+      const ring = new Set([through(backend, value, Class, shared).first]);
+      for (const node of ring) ring.add(node.parent);
+      expect([...ring].filter((node) => node.built)).toHaveLength(3000);
+    }
+  });
+
   test("a reference still resolves when a step drops the first occurrence, and migrates once", () => {
     let runs = 0;
     const count = () => {
