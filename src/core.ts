@@ -34,4 +34,4 @@ export { configure, ignoreHashErrors } from "./schema/state.js";
 export type { ClassOf, InputOf, JsonValue, Type, ValueOf } from "./schema/type.js";
 export { NDArray } from "./schema/typed-ndarray.js";
 export type { Limits } from "./tree/limits.js";
-export { type ClassOptions, type Extended, Versioned, type VersionedClass } from "./versioned.js";
+export { type ClassOptions, Versioned, type VersionedClass } from "./versioned.js";

@@ -22,5 +22,6 @@ export {
 export { type Column, Table } from "../tree/table.js";
 export { joinChunks } from "./chunks.js";
 export { type Backend, type BackendTraits, type DecodeContext, defineBackend, type EncodeContext } from "./contract.js";
+export { registerBackend } from "./registry.js";
 export { storeByColumn } from "./tables.js";
 export { decodeText, emptyFile, lineAt } from "./text.js";

@@ -88,6 +88,8 @@ export interface Loaded {
   readonly migrated: boolean;
   /** Whether the document had shared references, which a later save should keep. */
   readonly shared: boolean;
+  /** Whether a fallback replaced a stored value. */
+  readonly fellBack: boolean;
 }
 
 export interface DocumentOrigin extends Origin {
@@ -140,7 +142,12 @@ export function readDocument(
     }
     if (reader.issues.length > 0) throw new ValidationError(withLines(reader, origin), { cause: reader.cause });
     reader.deliverWarnings();
-    return { value: value as object, migrated: reader.migrated, shared: Boolean(reader.references?.shared.size) };
+    return {
+      value: value as object,
+      migrated: reader.migrated,
+      fellBack: reader.fellBack,
+      shared: Boolean(reader.references?.shared.size),
+    };
   } catch (error) {
     throw finalError(error, origin.file);
   }

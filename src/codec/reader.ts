@@ -48,6 +48,10 @@ export class Reader extends Walk {
     return (this.root as Dict<Dict | undefined> | null)?.[ENVELOPE]?.format !== undefined;
   }
 
+  get fellBack(): boolean {
+    return this.warnings !== undefined && [...this.warnings.values()].some(({ code }) => code === "FALLBACK_USED");
+  }
+
   get hasFindings(): boolean {
     return this.issues.length > 0 || Boolean(this.warnings?.size);
   }

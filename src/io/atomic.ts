@@ -64,6 +64,15 @@ async function renameWithRetries(from: string, to: string): Promise<void> {
   await rename(from, to);
 }
 
+/** The name of a temporary file. Its group is the `stemOf` its target. */
+export const TEMPORARY = /^\.(.+)\.[\da-f]{8}-[\da-f]{4}\.tmp$/s;
+/** Short, since a file name has a limit. */
+export const stemOf = (target: string): string => basename(target).slice(0, 40).toWellFormed();
+
+export function temporaryBeside(target: string): string {
+  return join(dirname(target), `.${stemOf(target)}.${randomUUID().slice(0, 13)}.tmp`);
+}
+
 /** Makes a rename last through a power cut. Windows and some network file systems cannot sync a folder. */
 export async function syncFolder(folder: string): Promise<void> {
   const handle = await open(folder, "r").catch(() => undefined);
@@ -89,10 +98,7 @@ export async function replaceFile<T>(
   fill: (handle: FileHandle, temporary: string) => Promise<T>,
 ): Promise<T> {
   const old = await replaceable(target);
-  const temporary = join(
-    dirname(target),
-    `.${basename(target).slice(0, 40).toWellFormed()}.${randomUUID().slice(0, 13)}.tmp`,
-  );
+  const temporary = temporaryBeside(target);
   // The old mode from the start, so that a private file is never readable by others.
   const handle = await open(temporary, "wx", old ? (old.mode & 0o777) | 0o600 : 0o666);
   try {

@@ -13,7 +13,6 @@ import type { ClassOf, ValueOf } from "../schema/type.js";
 import { hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE } from "../tree/keys.js";
 import { type FilePath, fileError, toFile } from "./paths.js";
-import { save } from "./save.js";
 
 const SNIFFED_BYTES = 512;
 
@@ -81,14 +80,14 @@ export async function loadFile(
   file: string,
   options: LoadOptions,
   mayRewrite: boolean,
-): Promise<Loaded> {
+): Promise<Loaded & { tree: unknown }> {
   if (mayRewrite && (options.only || options.omit))
     throw inFile(
       invalid("only and omit cannot be used where the file is rewritten, since the rest would be lost"),
       file,
     );
   const { tree, origin } = await readTree(Classes, file, options);
-  return readDocument(Classes, tree, options, { ...origin, mayRewrite });
+  return { ...readDocument(Classes, tree, options, { ...origin, mayRewrite }), tree };
 }
 
 /** Loads a file of any of the classes, whichever its envelope names. */
@@ -98,11 +97,12 @@ export async function loadAny<const Classes extends readonly ClassOf<object>[]>(
   options: LoadOptions = {},
 ): Promise<ValueOf<Classes[number]>> {
   if (!Array.isArray(classes)) throw new DefinitionError(`loadAny: expected a list of classes, found ${show(classes)}`);
-  const { upgradeInPlace = false, backend, limits } = options;
+  const { upgradeInPlace = false } = options;
   const file = toFile(path);
-  const { value, migrated, shared } = await loadFile(classes.map(requireClass), file, options, upgradeInPlace);
-  if (upgradeInPlace && migrated) await save(value, file, { backend, limits, sharedRefs: shared });
-  return value as ValueOf<Classes[number]>;
+  const loaded = await loadFile(classes.map(requireClass), file, options, upgradeInPlace);
+  if (upgradeInPlace && loaded.migrated)
+    await (await import("./upgrade.js")).upgradeFile(file, loaded.tree, loaded, options);
+  return loaded.value as ValueOf<Classes[number]>;
 }
 
 /** Loads a file of any version up to the class's: migrated, validated, and built by its constructor. */

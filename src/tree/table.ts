@@ -1,6 +1,6 @@
 import { BackendError } from "../errors.js";
 import type { TypedArray } from "../schema/dtype.js";
-import { type Dict, setOwn } from "../schema/objects.js";
+import { type Dict, isPlainObject, setOwn } from "../schema/objects.js";
 import { ENVELOPE } from "./keys.js";
 import { narrowInteger, type Tree, type TreeObject } from "./nodes.js";
 
@@ -142,4 +142,8 @@ export function expand(column: Column, length: number): (Tree | undefined)[] {
       return rows;
     }
   }
+}
+
+export function holdsTable(tree: unknown): boolean {
+  return Array.isArray(tree) || isPlainObject(tree) ? Object.values(tree).some(holdsTable) : tree instanceof Table;
 }

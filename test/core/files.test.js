@@ -20,6 +20,7 @@ import {
   load,
   loadAny,
   migration,
+  NDArray,
   peek,
   registerBackend,
   save,
@@ -146,6 +147,35 @@ describe.each(BACKENDS)("$name", ({ name, extensions: [extension] }) => {
     await load(Next, file("upgrade"), { upgradeInPlace: true });
     expect((await load(Next, file("upgrade"))).title).toBe("a");
   });
+});
+
+test("upgradeInPlace keeps YAML's comments, and leaves a file whose value a fallback replaced", async () => {
+  const Next = classOf(
+    { title: t.string(), port: t.int().fallback(80) },
+    { version: 2, migrations: { 1: migration().rename("label", "title") } },
+  );
+  const text = (port) => `# the name\nlabel: a\nport: ${port}\n__versionable__: { object: Doc, version: 1 }\n`;
+  const codes = [];
+  const upgraded = async (port) => {
+    writeFileSync(at("kept.yaml"), text(port));
+    await load(Next, at("kept.yaml"), { upgradeInPlace: true, onWarning: ({ code }) => codes.push(code) });
+    return readFileSync(at("kept.yaml"), "utf8");
+  };
+  expect(await upgraded(1)).toContain("# the name\ntitle: a\n");
+  expect(await upgraded("http")).toBe(text("http"));
+  expect(codes).toEqual(["FALLBACK_USED", "NOT_REWRITTEN"]);
+});
+
+test("upgradeInPlace keeps HDF5's compression", async () => {
+  const fields = { zeros: t.ndarray() };
+  await save(new (classOf(fields))({ zeros: new NDArray(new Float64Array(1e6)) }), at("packed.h5"), {
+    compression: "gzip",
+  });
+  await load(classOf(fields, { version: 2, migrations: { 1: migration() } }), at("packed.h5"), {
+    upgradeInPlace: true,
+  });
+  expect((await peek(at("packed.h5"))).version).toBe(2);
+  expect(statSync(at("packed.h5")).size).toBeLessThan(1e5);
 });
 
 test("an unknown extension lists the known ones", async () => {

@@ -4,7 +4,7 @@ import { wholeNumber, withReadFlags, withWriteFlags } from "../data/options.js";
 export function register(program: Command): void {
   const command = program
     .command("convert")
-    .description("write a file in another format, at today's version")
+    .description("Write a file in another format, at today's version.")
     .argument("<in>")
     .argument("<out>")
     .option("--to <name>", "the format to write, in place of the one that the extension picks")

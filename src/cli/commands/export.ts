@@ -23,8 +23,8 @@ function parseVersion(text: string): number {
 export function register(program: Command): void {
   program
     .command("export")
-    .description("write classes as JSON Schema, Avro, Protocol Buffers, TypeScript, Zod or Python")
-    .argument("[classes...]", "stored names (default: every class)")
+    .description("Write classes as JSON Schema, Avro, Protocol Buffers, TypeScript, Zod or Python.")
+    .argument("[Classes...]", "stored names (default: every class)")
     .addOption(new Option("-f, --format <format>", "the target").choices(FORMATS).makeOptionMandatory())
     .option("-o, --out <folder>", "write a file for each class and version there (default: print one)")
     .option("--at <version>", "export this locked version in place of the current one", parseVersion)

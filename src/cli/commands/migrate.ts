@@ -4,7 +4,7 @@ import { withBatchFlags, withReadFlags, withWriteFlags } from "../data/options.j
 export function register(program: Command): void {
   const command = program
     .command("migrate")
-    .description("bring files up to today's versions; a dry run without --write or --out")
+    .description("Bring files up to today's versions; a dry run without --write or --out.")
     .argument("<files...>", "files, folders or globs")
     .addOption(new Option("--write", "replace each outdated file, once its result is verified").conflicts("out"))
     .option("--out <folder>", "write a migrated copy of the files there, and leave them as they are");

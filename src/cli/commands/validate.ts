@@ -4,7 +4,7 @@ import { withBatchFlags, withReadFlags } from "../data/options.js";
 export function register(program: Command): void {
   const command = program
     .command("validate")
-    .description("check that files load with the project's classes")
+    .description("Check that files load with the project's classes.")
     .argument("<files...>", "files, folders or globs");
   withReadFlags(withBatchFlags(command)).action(async (patterns, flags) =>
     (await import("../data/batch.js")).runBatch(patterns, { ...flags, action: "validate" }),

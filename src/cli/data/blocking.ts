@@ -1,12 +1,11 @@
 import * as fs from "node:fs";
 import { backendFor } from "../../backend/registry.js";
 import { checkSize, decodeContext, decodeTree } from "../../codec/bytes.js";
-import { replaceFile, writeChunks } from "../../io/atomic.js";
+import { replaceFile, temporaryBeside, writeChunks } from "../../io/atomic.js";
 import { readTree } from "../../io/load.js";
 import { fileError } from "../../io/paths.js";
 import type { LoadOptions } from "../../options.js";
 import type { VersionedConstructor } from "../../schema/definition.js";
-import { temporaryBeside } from "./leftovers.js";
 
 // A worker thread has nothing else to do while it waits. For a small file, the library's thirty trips through the
 // thread pool cost more than all the rest, and left a second worker nothing to gain.

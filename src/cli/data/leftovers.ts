@@ -1,22 +1,16 @@
-import { randomUUID } from "node:crypto";
 import { readdirSync, rmSync, statSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
+import { stemOf, TEMPORARY } from "../../io/atomic.js";
 
-/** The name that `replaceFile` gives its temporary file, which holds the first 40 characters of the target's. */
-const TEMPORARY = /^\.(.+)\.[\da-f]{8}-[\da-f]{4}\.tmp$/s;
-const stemOf = (target: string): string => join(dirname(target), basename(target).slice(0, 40).toWellFormed());
-
-export function temporaryBeside(target: string): string {
-  return join(dirname(target), `.${basename(stemOf(target))}.${randomUUID().slice(0, 13)}.tmp`);
-}
+const stemPath = (target: string): string => join(dirname(target), stemOf(target));
 
 /**
  * Removes the temporary files that a killed run left beside `targets`. One that was written to after `since`, or that
  * may belong to one of the `others`, may be in use by another job.
  */
 export function removeLeftovers(targets: readonly string[], others: readonly string[], since: number): void {
-  const stems = new Set(targets.map(stemOf));
-  for (const other of others) stems.delete(stemOf(other));
+  const stems = new Set(targets.map(stemPath));
+  for (const other of others) stems.delete(stemPath(other));
   for (const folder of new Set(targets.map(dirname))) {
     try {
       for (const name of readdirSync(folder)) {

@@ -16,8 +16,7 @@ import { recordEncoder, writeToHandle } from "../../io/stream/sink.js";
 import { fileChunks } from "../../io/stream/source.js";
 import type { EncodeOptions, SaveOptions } from "../../options.js";
 import { classOfValue } from "../../schema/definition.js";
-import { isPlainObject } from "../../schema/objects.js";
-import { Table } from "../../tree/table.js";
+import { holdsTable } from "../../tree/table.js";
 import { readTreeNow, replaceNow, stateOf } from "./blocking.js";
 import type { Input } from "./input.js";
 import type { WriteFlags } from "./options.js";
@@ -25,11 +24,6 @@ import type { WriteFlags } from "./options.js";
 type Document = Awaited<ReturnType<Input["document"]>>;
 
 const QUIET = { onWarning: (): void => {} };
-
-function holdsTable(tree: unknown): boolean {
-  if (Array.isArray(tree) || isPlainObject(tree)) return Object.values(tree).some(holdsTable);
-  return tree instanceof Table;
-}
 
 /** Writes what an input holds to a file, which is replaced only once the result has been read back and compared. */
 export class Output {
@@ -64,7 +58,7 @@ export class Output {
     const from = backendFor(input.file, input.options.backend).traits.name;
     const backend = await backendFor(this.file, flags.to).load();
     const layout =
-      from === "hdf5" ? (await import("./hdf5-layout.js")).hdf5Layout(input.file, input.options) : undefined;
+      from === "hdf5" ? (await import("../../hdf5/layout.js")).hdf5Layout(input.file, input.options) : undefined;
     if (layout?.extras.length) this.refuseLoss(`no field holds the attribute ${layout.extras.slice(0, 5).join(", ")}.`);
     return {
       backend,

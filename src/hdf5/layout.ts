@@ -1,12 +1,11 @@
-import { Document } from "../../../backends/hdf5/document.js";
-import { APPEND_AXIS, STANDS_FOR } from "../../../backends/hdf5/names.js";
-import { type Found, type FoundDataset, scan } from "../../../backends/hdf5/scan.js";
-import { decodeContext } from "../../codec/bytes.js";
-import { onDisk } from "../../hdf5/disk.js";
-import { runtime } from "../../hdf5/runtime.js";
-import type { ReadOptions } from "../../options.js";
-import { elementCount } from "../../schema/ranges.js";
-import type { WriteFlags } from "./options.js";
+import { Document } from "../../backends/hdf5/document.js";
+import { APPEND_AXIS, STANDS_FOR } from "../../backends/hdf5/names.js";
+import { type Found, type FoundDataset, scan } from "../../backends/hdf5/scan.js";
+import { decodeContext } from "../codec/bytes.js";
+import type { EncodeOptions, ReadOptions } from "../options.js";
+import { elementCount } from "../schema/ranges.js";
+import { onDisk } from "./disk.js";
+import { runtime } from "./runtime.js";
 
 /** By filter id. A compressor that cannot be written here gives way to gzip, which every tool reads. */
 const FILTERS: Readonly<Record<number, "gzip" | "lzf" | "blosc" | "zstd" | undefined>> = {
@@ -19,7 +18,7 @@ const SHUFFLE_AND_CHECKSUM = [2, 3];
 
 export interface Hdf5Layout {
   /** That of the largest compressed dataset. */
-  readonly compression: WriteFlags["compression"];
+  readonly compression: EncodeOptions["compression"];
   /** Attributes that another tool put on datasets, for which an instance has no place. */
   readonly extras: readonly string[];
 }
@@ -36,7 +35,7 @@ function compressionOf({
 }: {
   id: number;
   cd_values?: readonly number[];
-}): WriteFlags["compression"] {
+}): EncodeOptions["compression"] {
   const name = FILTERS[id];
   const level = { gzip: cd_values[0], zstd: cd_values[0] || undefined, blosc: cd_values[4], lzf: undefined };
   return name ? { name, level: level[name] } : { name: "gzip" };
