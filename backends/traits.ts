@@ -8,6 +8,11 @@ export const jsonTraits: BackendTraits = {
   native: ["negativeZero", "loneSurrogate"],
 };
 
+/** On Node. The file is the same, but long lists get there faster by column. */
+export const jsonWithTablesTraits: BackendTraits = /* @__PURE__ */ Object.assign({}, jsonTraits, {
+  tables: /* @__PURE__ */ storeByColumn(() => 64),
+});
+
 export const yamlTraits: BackendTraits = {
   name: "yaml",
   extensions: [".yaml", ".yml"],

@@ -1,6 +1,6 @@
 // Wires extensions to the built-in backends. Every entry point that reads or writes files imports this.
 import { createRequire } from "node:module";
-import { hdf5Traits, jsonTraits, msgpackTraits, tomlTraits, yamlTraits } from "../backends/traits.js";
+import { hdf5Traits, jsonWithTablesTraits, msgpackTraits, tomlTraits, yamlTraits } from "../backends/traits.js";
 import type { Backend, BackendTraits } from "./backend/contract.js";
 import "./codec/compiled/index.js";
 import { registerLazily } from "./backend/registry.js";
@@ -16,7 +16,7 @@ function wire(traits: BackendTraits, importIt: () => Promise<Record<string, unkn
 }
 
 // Literal paths, so that bundlers can follow them.
-wire(jsonTraits, () => import("../backends/json/index.js"));
+wire(jsonWithTablesTraits, () => import("../backends/json/index.js"));
 wire(yamlTraits, () => import("../backends/yaml/index.js"));
 wire(tomlTraits, () => import("../backends/toml/index.js"));
 wire(msgpackTraits, () => import("../backends/msgpack/index.js"));

@@ -2,7 +2,7 @@ import { type Backend, type DecodeContext, decodeText, defineBackend, type Tree 
 import { jsonTraits } from "../traits.js";
 import { linesOf, parseExactly } from "./exact-parser.js";
 import { parseQuickly } from "./quick-parser.js";
-import { stringify } from "./stringify.js";
+import { indentOf, stringify } from "./stringify.js";
 
 function decode(bytes: Uint8Array, context: DecodeContext): Tree {
   const text = decodeText(bytes, context);
@@ -12,7 +12,7 @@ function decode(bytes: Uint8Array, context: DecodeContext): Tree {
 /** JSON that any parser reads. On input it also takes Python's bare `NaN`, and comments in `.jsonc` files. */
 export const json: Backend = defineBackend({
   ...jsonTraits,
-  encode: (tree, { options }) => stringify(tree, options.indent ?? 2),
+  encode: (tree, { options }) => stringify(tree, indentOf(options)),
   decode,
   locate: (bytes, places, context) => linesOf(decodeText(bytes, context), places, context),
 });

@@ -1,4 +1,4 @@
-import { BackendError, type Tree, type TreeObject } from "hashpin/backend";
+import { BackendError, type EncodeOptions, type Tree, type TreeObject } from "hashpin/backend";
 
 /** `JSON.stringify` drops the sign of -0, and spells a large float as an integer that Python would take literally. */
 function isMisspelled(number: number): boolean {
@@ -13,8 +13,12 @@ function holdsMisspelled(node: Tree): boolean {
   return false;
 }
 
+export function numberText(number: number): string {
+  return !isMisspelled(number) ? `${number}` : number === 0 ? "-0.0" : number.toExponential();
+}
+
 function spell(node: Tree, unit: string, margin: string): string {
-  if (typeof node === "number" && isMisspelled(node)) return node === 0 ? "-0.0" : node.toExponential();
+  if (typeof node === "number") return numberText(node);
   if (typeof node !== "object" || node === null) return JSON.stringify(node);
   const inner = margin + unit;
   const parts = Array.isArray(node)
@@ -24,12 +28,17 @@ function spell(node: Tree, unit: string, margin: string): string {
   return Array.isArray(node) ? `[${body}]` : `{${body}}`;
 }
 
+export function indentOf({ indent = 2 }: EncodeOptions): number {
+  if (Number.isInteger(indent) && indent >= 0 && indent <= 10) return indent;
+  throw new BackendError(`indent: expected a whole number from 0 to 10, found ${indent}`);
+}
+
+export function textOf(node: Tree, indent: number): string {
+  return holdsMisspelled(node)
+    ? spell(node, " ".repeat(indent), indent > 0 ? "\n" : "")
+    : JSON.stringify(node, null, indent);
+}
+
 export function stringify(tree: TreeObject, indent: number): string {
-  if (!Number.isInteger(indent) || indent < 0 || indent > 10) {
-    throw new BackendError(`indent: expected a whole number from 0 to 10, found ${indent}`);
-  }
-  const newline = indent > 0 ? "\n" : "";
-  return (
-    (holdsMisspelled(tree) ? spell(tree, " ".repeat(indent), newline) : JSON.stringify(tree, null, indent)) + newline
-  );
+  return textOf(tree, indent) + (indent > 0 ? "\n" : "");
 }

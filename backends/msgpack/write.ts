@@ -79,7 +79,9 @@ function header(type: number, length: number): Uint8Array {
 /** "data" as a key, and the header of its bytes. */
 const BEFORE_DATA = 5 + 5;
 
-export function writeMessagePack(tree: TreeObject): Uint8Array[] {
+export function writeMessagePack(tree: TreeObject): Uint8Array | Uint8Array[] {
+  const prepared = prepare(tree);
+  if (!isLarge(prepared)) return packr.pack(prepared);
   const chunks: Uint8Array[] = [];
   let small: Uint8Array[] = [];
   let offset = 0;
@@ -106,7 +108,7 @@ export function writeMessagePack(tree: TreeObject): Uint8Array[] {
       flush();
     } else add(packr.pack(part));
   };
-  emit(prepare(tree));
+  emit(prepared);
   flush();
   return chunks;
 }

@@ -43,7 +43,7 @@ export interface BackendTraits {
 
 /** A file format. Whatever a hook throws reaches the caller as a `HashpinError` that names the file. */
 export interface Backend extends BackendTraits {
-  /** Text, bytes, or chunks of bytes, which spare a copy of large arrays. The tree is the backend's to change. */
+  /** Text, bytes, or chunks of bytes, which spare a copy and so must not be reused. The tree is the backend's to change. */
   encode(tree: TreeObject, context: EncodeContext): string | Uint8Array | Uint8Array[];
   /** Returns a `Tree`. */
   decode(bytes: Uint8Array, context: DecodeContext): unknown;

@@ -19,7 +19,7 @@ export {
   type TreeObject,
   Vector,
 } from "../tree/nodes.js";
-export { type Column, Table } from "../tree/table.js";
+export { type Column, holdsTable, Table } from "../tree/table.js";
 export { joinChunks } from "./chunks.js";
 export { type Backend, type BackendTraits, type DecodeContext, defineBackend, type EncodeContext } from "./contract.js";
 export { registerBackend } from "./registry.js";

@@ -57,8 +57,9 @@ export function encodeTree(tree: TreeObject, backend: Backend, context: EncodeCo
   try {
     const output = backend.encode(tree, context);
     if (typeof output === "string") return [new TextEncoder().encode(output)];
-    const chunks = Array.isArray(output) ? output : [output];
-    if (chunks.every(isBytes)) return chunks;
+    if (Array.isArray(output) && output.every(isBytes)) return output;
+    // Codecs often return a view of a buffer that their next call overwrites.
+    if (isBytes(output)) return [new Uint8Array(output)];
     throw new Error(`expected its encode to return text or bytes, found ${show(output)}`);
   } catch (error) {
     throw backendError(error, backend, "write", context.file);
@@ -98,11 +99,7 @@ export function decodeTree(
 export function encode(value: object, backend: Backend | string, options: EncodeOptions = {}): Uint8Array {
   const found = findBackend(backend).loadNow();
   const chunks = encodeTree(writeDocument(value, found, options), found, encodeContext(value, options));
-  const [first] = chunks;
-  // A view of something larger may be a buffer that the backend reuses.
-  return chunks.length === 1 && first.byteLength === first.buffer.byteLength
-    ? new Uint8Array(first.buffer)
-    : joinChunks(chunks);
+  return chunks.length === 1 ? chunks[0] : joinChunks(chunks);
 }
 
 function toBytes(input: Uint8Array | ArrayBuffer | string): Uint8Array {

@@ -6,18 +6,26 @@ import { type Dict, getField, isPlainObject, setOwn } from "../schema/objects.js
 import { state } from "../schema/state.js";
 import { type Field, hasMember, presentMembers, type SpecOf, type TypeNode } from "../schema/type-node.js";
 import { holdsNull } from "../schema/union.js";
-import { Float, type Tree, Vector } from "../tree/nodes.js";
-import { rememberedText } from "../tree/scalar-text.js";
 import { type Column, sum, Table } from "../tree/table.js";
 import { accelerator } from "./accelerator.js";
+import {
+  flatten,
+  flattenFloats,
+  groupBy,
+  INVALID,
+  lengthsOf,
+  someOddFloat,
+  toFlags,
+  toIntegers,
+  toNumbers,
+  toTexts,
+  toTimes,
+  transpose,
+} from "./column-loops.js";
 import { inStableOrder } from "./set-order.js";
 import { envelopeOf, isLeftOut, isRestorable } from "./write-instance.js";
 import { writeValue } from "./write-value.js";
 import type { Writer } from "./writer.js";
-
-/** Thrown when a value is wrong. The list is then written row by row, which finds it and says where it is. */
-const INVALID = Symbol("invalid");
-const MOST_VARIANTS = 256;
 
 function insist(condition: boolean): void {
   if (!condition) throw INVALID;
@@ -40,38 +48,25 @@ class Gatherer {
   /** Undefined where the values have no column of their own kind. */
   private typed(type: TypeNode, values: readonly unknown[], owner: Definition): Column | undefined {
     const { spec } = type;
-    const { length } = values;
+    const { native, needsText } = this.writer;
     switch (spec.kind) {
-      case "float":
-      case "int": {
-        const whole = spec.kind === "int";
-        const plucked = values instanceof Float64Array ? values : undefined;
-        if (plucked && !whole) return { kind: "float", values: plucked };
-        const numbers = plucked ?? new Float64Array(length);
-        for (let row = 0; row < length; row++) {
-          const value = values[row];
-          if (typeof value !== "number" || (whole && !Number.isSafeInteger(value))) throw INVALID;
-          numbers[row] = whole ? value + 0 : value;
-        }
-        return { kind: spec.kind, values: numbers };
+      case "float": {
+        const floats = toNumbers(values);
+        // Only a row has an envelope of its own to list such a number in.
+        insist(Boolean(native.nonFinite && native.negativeZero) || !someOddFloat(floats, needsText));
+        return { kind: "float", values: floats };
       }
-      case "boolean": {
-        const flags = new Uint8Array(length);
-        for (let row = 0; row < length; row++) {
-          if (values[row] === true) flags[row] = 1;
-          else if (values[row] !== false) throw INVALID;
-        }
-        return { kind: "bool", values: flags };
-      }
+      case "int":
+        return { kind: "int", values: toIntegers(toNumbers(values)) };
+      case "boolean":
+        return { kind: "bool", values: toFlags(values) };
       case "string":
       case "path":
-        for (let row = 0; row < length; row++) {
-          const value = values[row];
-          if (typeof value !== "string" || !value.isWellFormed()) throw INVALID;
-        }
-        return { kind: "str", values: values as string[] };
-      case "datetime":
-        return this.datetimes(values) ?? this.scalars(type, values, owner);
+        return { kind: "str", values: toTexts(values, native.loneSurrogate) };
+      case "datetime": {
+        const times = native.datetime && toTimes(values);
+        return times ? { kind: "datetime", values: times } : this.scalars(type, values, owner);
+      }
       case "list":
       case "tupleOf":
       case "set":
@@ -98,18 +93,6 @@ class Gatherer {
     }
   }
 
-  private datetimes(values: readonly unknown[]): Column | undefined {
-    if (!this.writer.native.datetime) return undefined;
-    const times = new Float64Array(values.length);
-    for (let row = 0; row < values.length; row++) {
-      const value = values[row];
-      if (!(value instanceof Date) || rememberedText(value) !== undefined) return undefined;
-      times[row] = value.getTime();
-      if (Number.isNaN(times[row])) throw INVALID;
-    }
-    return { kind: "datetime", values: times };
-  }
-
   /** For the rarer types: writes each value, and then sees what they have in common. */
   private scalars(type: TypeNode, values: readonly unknown[], owner: Definition): Column {
     return transpose(values.map((value) => writeValue(type, value, owner, this.writer)));
@@ -121,14 +104,10 @@ class Gatherer {
     values: readonly unknown[],
     owner: Definition,
   ): Column {
-    const lengths = new Uint32Array(values.length);
     const ordered = spec.kind === "list" || spec.kind === "tupleOf";
     insist(ordered || values.every((value) => hasForm(type, value)));
     const lists = (ordered ? values : values.map((value) => inStableOrder(value as Set<unknown>))) as unknown[][];
-    for (let row = 0; row < lists.length; row++) {
-      if (!Array.isArray(lists[row])) throw INVALID;
-      lengths[row] = lists[row].length;
-    }
+    const lengths = lengthsOf(lists);
     const items = spec.item.spec.kind === "float" ? flattenFloats(lists, sum(lengths)) : flatten(lists, sum(lengths));
     return { kind: "list", lengths, items: backed(this.column(spec.item, items, owner), items.length) };
   }
@@ -195,82 +174,15 @@ class Gatherer {
   }
 }
 
-function flatten(lists: readonly unknown[][], length: number): unknown[] {
-  const items = new Array(length);
-  for (let row = 0, at = 0; row < lists.length; row++) {
-    const list = lists[row];
-    for (let index = 0; index < list.length; index++) items[at++] = list[index];
-  }
-  return items;
-}
-
-/** A loop of its own, because one that has also seen other lists would box every float. */
-function flattenFloats(lists: readonly unknown[][], length: number): unknown[] {
-  const items = new Float64Array(length);
-  for (let row = 0, at = 0; row < lists.length; row++) {
-    const list = lists[row];
-    for (let index = 0; index < list.length; index++) {
-      const item = list[index];
-      if (typeof item !== "number") throw INVALID;
-      items[at++] = item;
-    }
-  }
-  return items as never;
-}
-
 function hasPreserved(values: readonly unknown[]): boolean {
   const { preserved } = state;
   return preserved !== undefined && values.some((value) => preserved.has(value as object));
-}
-
-/** Undefined if there are more keys than a tag can tell apart. */
-function groupBy<K>(
-  values: readonly unknown[],
-  keyOf: (value: unknown) => K,
-): { keys: K[]; values: unknown[][]; tags: Uint8Array } | undefined {
-  const keys: K[] = [];
-  const tags = new Uint8Array(values.length);
-  for (let row = 0, tag = 0; row < values.length; row++) {
-    const key = keyOf(values[row]);
-    if (tag >= keys.length || key !== keys[tag]) tag = keys.indexOf(key);
-    if (tag < 0) tag = keys.push(key) - 1;
-    tags[row] = tag;
-  }
-  if (keys.length > MOST_VARIANTS) return undefined;
-  if (keys.length === 1) return { keys, values: [values as unknown[]], tags };
-  const groups = keys.map((): unknown[] => []);
-  for (let row = 0; row < values.length; row++) groups[tags[row]].push(values[row]);
-  return { keys, values: groups, tags };
 }
 
 /** Gives tags to a column that holds no data, so that a reader never has to trust a bare length. */
 function backed(column: Column, length: number): Column {
   const empty = column.kind === "null" || (column.kind === "object" && Object.keys(column.fields).length === 0);
   return empty ? { kind: "mixed", tags: new Uint8Array(length), variants: [column] } : column;
-}
-
-/** The column for values that are already written. */
-function transpose(written: Tree[]): Column {
-  if (written.every((node) => typeof node === "string")) return { kind: "str", values: written };
-  if (written.every((node) => Number.isSafeInteger(node)))
-    return { kind: "int", values: Float64Array.from(written as number[]) };
-  if (written.every((node) => typeof node === "bigint" || Number.isSafeInteger(node))) {
-    const fits = written.every((node) => BigInt.asIntN(64, BigInt(node as bigint)) === BigInt(node as bigint));
-    if (fits) return { kind: "int", values: BigInt64Array.from(written as bigint[], BigInt) };
-  }
-  if (written.every((node) => node instanceof Float || (typeof node === "number" && !Number.isSafeInteger(node)))) {
-    return {
-      kind: "float",
-      values: Float64Array.from(written as (Float | number)[], (node) => (node instanceof Float ? node.value : node)),
-    };
-  }
-  const lists = written.map((node) =>
-    node instanceof Vector
-      ? node.values.map((part) => (node.kind === "float" || node.kind === "complex" ? new Float(part as number) : part))
-      : node,
-  );
-  if (!lists.every(Array.isArray)) return { kind: "tree", values: written };
-  return { kind: "list", lengths: Uint32Array.from(lists, (list) => list.length), items: transpose(lists.flat()) };
 }
 
 /** A list of instances by column, or undefined if it has to be written row by row. */

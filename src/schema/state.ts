@@ -10,6 +10,8 @@ interface State {
   codeGeneration: boolean;
   /** Stored text that says more than the `Date` or `RegExp` made of it, with the time that the date then had. */
   readonly spellings: WeakMap<object, { readonly text: string; readonly time?: number }>;
+  /** Whether `spellings` has ever had a date, so that most programs never look one up. */
+  hasSpelledDates: boolean;
   /** Stored fields that a class or `t.object` lacks, by the value that was loaded. Unset until there are any. */
   preserved: WeakMap<object, Dict> | undefined;
 }
@@ -21,6 +23,7 @@ host[KEY] ??= {
   observers: [],
   codeGeneration: true,
   spellings: new WeakMap(),
+  hasSpelledDates: false,
   preserved: undefined,
 };
 

@@ -7,8 +7,8 @@ const CANONICAL_DATETIME = /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d\.
 
 /** The stored text of a date that was loaded with more than a `Date` holds, and has not changed since. */
 export function rememberedText(date: Date): string | undefined {
-  const spelling = state.spellings.get(date);
-  return spelling?.time === date.getTime() ? spelling.text : undefined;
+  const spelling = state.hasSpelledDates ? state.spellings.get(date) : undefined;
+  return spelling && spelling.time === date.getTime() ? spelling.text : undefined;
 }
 
 /** `toISOString`, which takes three times as long. */
@@ -50,7 +50,9 @@ export function datetimeFromText(text: string): Date | undefined {
   const parsed = parseDatetime(text);
   if (!parsed) return undefined;
   const date = new Date(parsed.milliseconds);
-  if (parsed.text !== date.toISOString()) state.spellings.set(date, { text: parsed.text, time: parsed.milliseconds });
+  if (parsed.text === isoText(date)) return date;
+  state.spellings.set(date, { text: parsed.text, time: parsed.milliseconds });
+  state.hasSpelledDates = true;
   return date;
 }
 

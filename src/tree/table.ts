@@ -37,6 +37,10 @@ export class Table {
   rows(): Tree[] {
     return expand(this.column, this.length) as Tree[];
   }
+
+  toJSON(): Tree[] {
+    return this.rows();
+  }
 }
 
 const damaged = (reason: string): BackendError =>
@@ -87,11 +91,18 @@ function holdsData(column: Column, length: number, isField = false): boolean {
   }
 }
 
+/** The engine learns that what a literal makes lives long, and stops copying it. It does not for `slice`. */
+function part<T>(items: readonly T[], start: number, length: number): T[] {
+  if (length === 1) return [items[start]];
+  if (length === 2) return [items[start], items[start + 1]];
+  return length === 3 ? [items[start], items[start + 1], items[start + 2]] : items.slice(start, start + length);
+}
+
 /** Splits the items of a list column into its rows. */
 export function splitRows<T>(items: readonly T[], lengths: Uint32Array): T[][] {
   const rows = new Array<T[]>(lengths.length);
   for (let row = 0, start = 0; row < lengths.length; row++) {
-    rows[row] = items.slice(start, start + lengths[row]);
+    rows[row] = part(items, start, lengths[row]);
     start += lengths[row];
   }
   return rows;
@@ -145,5 +156,6 @@ export function expand(column: Column, length: number): (Tree | undefined)[] {
 }
 
 export function holdsTable(tree: unknown): boolean {
-  return Array.isArray(tree) || isPlainObject(tree) ? Object.values(tree).some(holdsTable) : tree instanceof Table;
+  if (typeof tree !== "object" || tree instanceof Table) return tree instanceof Table;
+  return Array.isArray(tree) ? tree.some(holdsTable) : isPlainObject(tree) && Object.values(tree).some(holdsTable);
 }

@@ -19,3 +19,46 @@ export function constructCode(Class: VersionedConstructor, values: readonly stri
   definition.assign ??= compileAssign(definition);
   return `new ${source.bind(Class)}(${source.bind(definition)}.validated = ${fields})`;
 }
+
+/** Whether a user's constructor could see, and so keep, the object of fields. In doubt, it could. */
+function mayKeepFields(Class: object): boolean {
+  // The class that `Versioned` returned has our constructor.
+  if (Object.getPrototypeOf(Class) === Function.prototype)
+    return (Class as VersionedConstructor)[DEFINITION].adapter !== undefined;
+  const text = Function.prototype.toString.call(Class);
+  return (
+    !text.startsWith("class") ||
+    text.includes("constructor") ||
+    !(DEFINITION in Object.getPrototypeOf(Class)) ||
+    mayKeepFields(Object.getPrototypeOf(Class))
+  );
+}
+
+type Assemble = (count: number, ...columns: ArrayLike<unknown>[]) => unknown[];
+const assemblers = new WeakMap<VersionedConstructor, Assemble | undefined>();
+
+function compileAssembler(Class: VersionedConstructor): Assemble | undefined {
+  const { fields } = Class[DEFINITION];
+  const source = new Source();
+  const columns = fields.map((_, index) => `column${index}`);
+  const cells = columns.map((column) => `${column}[row]`);
+  let loop = `for (; row < count; row++) rows[row] = ${constructCode(Class, cells, source)};`;
+  if (!mayKeepFields(Class)) {
+    // One object then serves every row, which nearly halves what is allocated.
+    const updates = fields.map(({ name }, index) => source.set("fields", name, cells[index]));
+    loop = `
+      const fields = ${literal(fields.map(({ name }, index) => [name, cells[index]]))};
+      for (; row < count; row++) { ${updates.join(" ")} rows[row] = new ${source.bind(Class)}(${source.bind(Class[DEFINITION])}.validated = fields); }`;
+  }
+  return source.compile(
+    "compiledRows",
+    ["count", ...columns].join(", "),
+    `if (count === 0) return []; const rows = new Array(count); let row = 0; ${loop} return rows;`,
+  );
+}
+
+/** Builds instances from one column of validated values for each field. */
+export function assemblerOf(Class: VersionedConstructor): Assemble | undefined {
+  if (!assemblers.has(Class)) assemblers.set(Class, compileAssembler(Class));
+  return assemblers.get(Class);
+}

@@ -1,48 +1,50 @@
 import { DEFINITION, type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
 import { type Dict, getOwn } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
-import { type Field, membersOf, type TypeNode } from "../../schema/type-node.js";
+import { membersOf, type TypeNode } from "../../schema/type-node.js";
 import { type Column, expand, interleave, splitRows, sum, type Table, variantCounts } from "../../tree/table.js";
 import { MISS } from "../accelerator.js";
 import type { Reader } from "../reader.js";
-import { constructCode } from "./build.js";
+import { assemblerOf } from "./build.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
 import { columnReaderOf } from "./read.js";
-import { Source, WARM_UP } from "./source.js";
+import { WARM_UP } from "./source.js";
 
-/** Gives the value of each row. Plans are made first, so that no user's code runs for a table that is then refused. */
-type Plan = () => ArrayLike<unknown>;
-type Assemble = (length: number, ...columns: ArrayLike<unknown>[]) => unknown[];
+/** Gives the values of the next rows. Plans are made first, so that no user's code runs for a table that is refused. */
+type Plan = (count: number) => ArrayLike<unknown>;
 
-const assemblers = new WeakMap<VersionedConstructor, Assemble | undefined>();
+/** Rows at a time. What is made on the way then dies young, and the parts of a row lie together in memory. */
+const BATCH = 512;
 
-function assemblerOf(Class: VersionedConstructor): Assemble | undefined {
-  if (!assemblers.has(Class)) {
-    const source = new Source();
-    const columns = Class[DEFINITION].fields.map((_, index) => `column${index}`);
-    const instance = constructCode(
-      Class,
-      columns.map((column) => `${column}[row]`),
-      source,
-    );
-    const body = `const rows = new Array(length); for (let row = 0; row < length; row++) rows[row] = ${instance}; return rows;`;
-    assemblers.set(Class, source.compile("compiledRows", ["length", ...columns].join(", "), body));
+/** Walks through a column's stored values. */
+function cursor<T extends { slice(start: number, end: number): T }>(values: T): (count: number) => T {
+  let next = 0;
+  return (count) => {
+    next += count;
+    return ArrayBuffer.isView(values)
+      ? ((values as unknown as Uint8Array).subarray(next - count, next) as never)
+      : values.slice(next - count, next);
+  };
+}
+
+function converting(values: Uint8Array | Float64Array, convert: (value: number) => unknown): Plan {
+  let next = 0;
+  return (count) => {
+    const list = new Array(count);
+    for (let row = 0; row < count; row++) list[row] = convert(values[next++]);
+    return list;
+  };
+}
+
+/** A loop of its own, because one that has also seen other lists would box every float. */
+function splitFloats(items: Float64Array, lengths: Uint32Array): number[][] {
+  const rows = new Array<number[]>(lengths.length);
+  for (let row = 0, next = 0; row < lengths.length; row++) {
+    const list = new Array<number>(lengths[row]);
+    for (let index = 0; index < list.length; index++) list[index] = items[next++];
+    rows[row] = list;
   }
-  return assemblers.get(Class);
-}
-
-/** A typed array as a list. `Array.from` goes through an iterator, and is several times slower. */
-function toList(values: ArrayLike<unknown>): unknown[] {
-  if (Array.isArray(values)) return values;
-  const list = [];
-  for (let row = 0; row < values.length; row++) list.push(values[row]);
-  return list;
-}
-
-function mapRows(values: ArrayLike<number>, convert: (value: number) => unknown): unknown[] {
-  const list = new Array(values.length);
-  for (let row = 0; row < values.length; row++) list[row] = convert(values[row]);
-  return list;
+  return rows;
 }
 
 /** Reads a table column by column. Whatever is unusual throws `MISS`, and the interpreter then reads its rows. */
@@ -52,28 +54,32 @@ class Planner {
   plan(declared: TypeNode, column: Column, length: number, owner: Definition, depth: number): Plan {
     const { reader } = this;
     if (column.kind === "mixed") {
-      const counts = variantCounts(column.tags);
+      const totals = variantCounts(column.tags);
       const variants = column.variants.map((variant, tag) =>
-        this.plan(declared, variant, counts[tag] ?? 0, owner, depth),
+        this.plan(declared, variant, totals[tag] ?? 0, owner, depth),
       );
-      return () =>
-        interleave(
-          variants.map((run) => run() as unknown[]),
-          column.tags,
+      const nextTags = cursor(column.tags);
+      return (count) => {
+        const tags = nextTags(count);
+        const counts = variantCounts(tags);
+        return interleave(
+          variants.map((next, tag) => next(counts[tag] ?? 0) as unknown[]),
+          tags,
         );
+      };
     }
     const type = this.memberFor(declared, column);
-    const run =
+    const next =
       type &&
       !type.modifiers.fallback &&
       !declared.modifiers.fallback &&
       this.typed(type, column, length, owner, depth);
-    if (!run) return this.interpreted(declared, column, length, owner, []);
-    if (!type.constrained && !declared.constrained) return run;
-    return () => {
-      const values = run();
-      for (const rules of new Set([type, declared]))
-        for (let row = 0; row < length; row++) reader.constrain(rules, values[row], 0);
+    if (!next) return this.interpreted(declared, column, length, owner, []);
+    const constrained = [...new Set([type, declared])].filter((rules) => rules.constrained);
+    if (constrained.length === 0) return next;
+    return (count) => {
+      const values = next(count);
+      for (const rules of constrained) for (let row = 0; row < count; row++) reader.constrain(rules, values[row], 0);
       return values;
     };
   }
@@ -99,29 +105,32 @@ class Planner {
   ): Plan | undefined {
     switch (column.kind) {
       case "float":
-        return spec.kind === "float" ? () => column.values : undefined;
+        return spec.kind === "float" ? cursor(column.values) : undefined;
       case "int":
         return spec.kind === "int" && column.values.BYTES_PER_ELEMENT <= 4 && !(column.values instanceof Float32Array)
-          ? () => column.values
+          ? cursor(column.values as Int32Array)
           : undefined;
       case "bool":
-        return spec.kind === "boolean" && column.values.every((flag) => flag < 2)
-          ? () => mapRows(column.values, (flag) => flag === 1)
-          : undefined;
-      case "str": {
-        const listed = "values" in spec && column.values.every((text) => spec.values.includes(text));
-        return listed || spec.kind === "string" || spec.kind === "path" ? () => column.values : undefined;
-      }
+        return spec.kind === "boolean" ? converting(column.values, toBoolean) : undefined;
+      case "str":
+        return spec.kind === "string" || spec.kind === "path" ? cursor(column.values) : undefined;
       case "datetime":
-        return spec.kind === "datetime" && column.values.every((time) => Math.abs(time) <= 8.64e15)
-          ? () => mapRows(column.values, (time) => new Date(time))
-          : undefined;
+        return spec.kind === "datetime" ? converting(column.values, toDate) : undefined;
       case "null":
-        return spec.kind === "null" ? () => new Array(length).fill(null) : undefined;
+        return spec.kind === "null" ? (count) => new Array(count).fill(null) : undefined;
       case "list": {
         if (spec.kind !== "list" && spec.kind !== "tupleOf") return undefined;
-        const items = this.plan(spec.item, column.items, sum(column.lengths), owner, depth + 1);
-        return () => splitRows(toList(items()), column.lengths);
+        const [nextLengths, nextItems] = [
+          cursor(column.lengths),
+          this.plan(spec.item, column.items, sum(column.lengths), owner, depth + 1),
+        ];
+        return (count) => {
+          const lengths = nextLengths(count);
+          const items = nextItems(sum(lengths));
+          return items instanceof Float64Array
+            ? splitFloats(items, lengths)
+            : splitRows(Array.isArray(items) ? items : Array.from(items), lengths);
+        };
       }
       case "object":
         return spec.kind === "class" ? this.instances(spec.resolve(), column, length, depth) : undefined;
@@ -138,13 +147,14 @@ class Planner {
     changes: readonly ReturnType<typeof changeFunction>[],
   ): Plan {
     const { reader } = this;
-    // These depend on the path or on the order of reading, which a column does not have.
     const { preload, metadataOnly } = reader.options;
-    if (holdsTrees(column) && (reader.mayShare || preload || metadataOnly)) throw MISS;
     const read = columnReaderOf(type, owner);
-    if (!read) throw MISS;
-    return () => {
-      let nodes: unknown[] = expand(column, length);
+    // These depend on the path or on the order of reading, which a column does not have.
+    if (!read || (holdsTrees(column) && (reader.mayShare || preload || metadataOnly))) throw MISS;
+    const nextNodes =
+      column.kind === "absent" ? (count: number) => expand(column, count) : cursor(expand(column, length));
+    return (count) => {
+      let nodes: unknown[] = nextNodes(count);
       for (const change of changes) nodes = nodes.map((node) => change(node, reader));
       return read(nodes, reader);
     };
@@ -166,7 +176,7 @@ class Planner {
     const migrates = version !== definition.version;
     const known = [...fold.dropped, ...fold.fields.map(({ source }) => source)];
     if (!Object.keys(fields).every((key) => known.includes(key)) || (migrates && !mayFold(reader))) throw MISS;
-    const plans = definition.fields.map(({ type }: Field, index) => {
+    const plans = definition.fields.map(({ type }, index) => {
       const { source, changes } = fold.fields[index];
       const column = (source === undefined ? undefined : getOwn(fields, source)) ?? { kind: "absent" };
       if (changes.length === 0) return this.plan(type, column, length, definition, depth + 1);
@@ -178,35 +188,48 @@ class Planner {
         changes.map((change) => changeFunction(change, definition)),
       );
     });
-    return () => {
-      const columns = plans.map((run) => run());
+    return (count) => {
+      const columns = plans.map((next) => next(count));
       if (reader.hasFindings) throw MISS;
       reader.migrated ||= migrates;
-      return assemble(length, ...columns);
+      return assemble(count, ...columns);
     };
   }
 }
 
-function holdsTrees(column: Column): boolean {
-  const parts =
-    column.kind === "list"
-      ? [column.items]
-      : column.kind === "mixed"
-        ? column.variants
-        : column.kind === "object"
-          ? Object.values(column.fields)
-          : [];
-  return column.kind === "tree" || parts.some(holdsTrees);
+function toBoolean(flag: number): boolean {
+  if (flag > 1) throw MISS;
+  return flag === 1;
 }
 
-/** The values of a list that is stored by column, without building its rows first. Undefined if they must be built. */
-export function readTable(item: TypeNode, table: Table, owner: Definition, reader: Reader): unknown[] | undefined {
-  if (!state.codeGeneration || reader.selection || table.length < WARM_UP) return undefined;
+function toDate(time: number): Date {
+  if (!(Math.abs(time) <= 8.64e15)) throw MISS;
+  return new Date(time);
+}
+
+function holdsTrees(column: Column): boolean {
+  if (column.kind === "list") return holdsTrees(column.items);
+  if (column.kind === "mixed") return column.variants.some(holdsTrees);
+  return column.kind === "object" ? Object.values(column.fields).some(holdsTrees) : column.kind === "tree";
+}
+
+export function readTable(
+  item: TypeNode,
+  { column, length }: Table,
+  owner: Definition,
+  reader: Reader,
+): unknown[] | undefined {
+  if (!state.codeGeneration || reader.selection || length < WARM_UP) return undefined;
   const scratch = reader.fork();
   try {
-    const values = new Planner(scratch).plan(item, table.column, table.length, owner, reader.keys.length + 1)();
+    const next = new Planner(scratch).plan(item, column, length, owner, reader.keys.length + 1);
+    const values = new Array(length);
+    for (let start = 0; start < length; start += BATCH) {
+      const batch = next(Math.min(BATCH, length - start));
+      for (let row = 0; row < batch.length; row++) values[start + row] = batch[row];
+    }
     // Only the rows can give an issue or a warning its path.
-    return reader.adopt(scratch) ? toList(values) : undefined;
+    return reader.adopt(scratch) ? values : undefined;
   } catch {
     return undefined;
   }
