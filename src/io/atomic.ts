@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { constants, readlinkSync, realpathSync, type Stats } from "node:fs";
 import { access, type FileHandle, open, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
@@ -70,7 +69,7 @@ export const TEMPORARY = /^\.(.+)\.[\da-f]{8}-[\da-f]{4}\.tmp$/s;
 export const stemOf = (target: string): string => basename(target).slice(0, 40).toWellFormed();
 
 export function temporaryBeside(target: string): string {
-  return join(dirname(target), `.${stemOf(target)}.${randomUUID().slice(0, 13)}.tmp`);
+  return join(dirname(target), `.${stemOf(target)}.${crypto.randomUUID().slice(0, 13)}.tmp`);
 }
 
 /** Makes a rename last through a power cut. Windows and some network file systems cannot sync a folder. */

@@ -1,5 +1,5 @@
 // `#platform` on Node. The browser's version of this file trades these two libraries for a smaller bundle.
-import { zipSync } from "fflate";
+import { zipSync } from "fflate/browser";
 import objectHash from "object-hash";
 
 export function digest(text: string): string {

@@ -1,4 +1,5 @@
-import { unzipSync } from "fflate";
+// The browser build has the same synchronous functions, and does not load worker_threads.
+import { unzipSync } from "fflate/browser";
 import { zipOne } from "#platform";
 import { crc32 } from "./crc32.js";
 
