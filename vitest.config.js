@@ -6,6 +6,7 @@ export default defineConfig({
     exclude: ["test/interop/**"],
     // Tests use the built package, loaded by Node itself, as users and child processes do.
     server: { deps: { external: [/\/dist\//] } },
+    maxWorkers: "100%",
     testTimeout: 120_000,
     hookTimeout: 300_000,
   },

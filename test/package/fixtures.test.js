@@ -26,7 +26,7 @@ test("the frozen files have not changed", () => {
 test.each(
   names.filter((name) => /^\w+(?:-\w+)?\.(?:json|yaml|toml|msgpack|h5)$/.test(name) && !name.startsWith("records")),
 )("%s loads whole", async (name) => {
-  const value = values[/^\w+/.exec(name)[0]];
+  const value = { ...values }[/^\w+/.exec(name)[0]];
   expect(await load(value.constructor, fixture(name), { onWarning: expect.unreachable })).toStrictEqual(value);
 });
 
