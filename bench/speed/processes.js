@@ -43,19 +43,19 @@ export function startUp({ rounds }) {
 }
 
 /** The time of a save and a load, and the peak memory above that of an idle process, at two sizes. */
-export function scaling(count) {
+export function scaling(count, { rounds }) {
   const program = (backend, entities) => `
     import { decode, encode } from "hashpin";
     import { entities } from "./shapes.js";
     const idle = process.memoryUsage.rss();
     const { Class, value } = entities(${entities});
-    const times = [0, 1, 2, 3].map(() => {
+    const times = Array.from({ length: ${rounds} + 1 }, () => {
       gc();
       const start = performance.now();
       if (decode(Class, encode(value, "${backend}", { indent: 0 }), "${backend}").items.length !== ${entities}) throw new Error("rows are missing");
       return performance.now() - start;
     });
-    console.log(JSON.stringify({ milliseconds: times.slice(1).sort((a, b) => a - b)[1], megabytes: (process.resourceUsage().maxRSS * 1024 - idle) / 1e6 }));`;
+    console.log(JSON.stringify({ milliseconds: times.slice(1).sort((a, b) => a - b)[${rounds} >> 1], megabytes: (process.resourceUsage().maxRSS * 1024 - idle) / 1e6 }));`;
   return Object.entries({ JSON: "json", MessagePack: "msgpack" }).map(([format, backend]) => ({
     format,
     small: run(program(backend, count)),

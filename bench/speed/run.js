@@ -36,7 +36,7 @@ const SECTIONS = {
   config: async () => speedTable(await races(config(), [...CODECS, yamlBothWays], { repeat: 5000 })),
   others: async () => speedTable(await races(entities(COUNT), [otherSerializers])),
   sizes: () => sizeTable(sizes(entities(COUNT))),
-  scaling: () => scalingTable(scaling(COUNT)),
+  scaling: () => scalingTable(scaling(COUNT, settings)),
   machine: () => machine(settings.rounds),
 };
 
