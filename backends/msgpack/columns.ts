@@ -24,6 +24,11 @@ const INTEGER_WIDTHS: readonly [DType, number, number][] = [
   ["int32", -(2 ** 31), 2 ** 31 - 1],
 ];
 
+/** A string that is already UTF-8, and goes to the file with no further copy. */
+export class EncodedText {
+  constructor(readonly bytes: Uint8Array) {}
+}
+
 const raw = (values: TypedArray, dtype: DType): TreeObject => ({ dtype, data: elementsToBytes(values, dtype) });
 
 function packIntegers(values: TypedArray): TreeObject {
@@ -58,7 +63,7 @@ function packRepeated(values: string[]): TreeObject | undefined {
 }
 
 /** Joins short ASCII texts in a third of the time of `join`. Undefined for any others. */
-function joinShort(values: string[]): string | undefined {
+function joinShort(values: string[]): EncodedText | undefined {
   const bytes = new Uint8Array(values.length * (SHORT_TEXT + 1));
   let at = 0;
   for (let row = 0; row < values.length; row++, at++) {
@@ -70,14 +75,14 @@ function joinShort(values: string[]): string | undefined {
       bytes[at++] = code;
     }
   }
-  return new TextDecoder().decode(bytes.subarray(0, at - 1));
+  return new EncodedText(bytes.subarray(0, at - 1));
 }
 
 function packTexts(values: string[]): TreeObject {
   const repeated = packRepeated(values);
   if (repeated) return repeated;
   const short = values.length * SHORT_TEXT < LONGEST_JOINED ? joinShort(values) : undefined;
-  if (short !== undefined) return { joined: short };
+  if (short !== undefined) return { joined: short as never };
   let length = 0;
   for (const text of values) {
     length += text.length + 1;

@@ -1,7 +1,7 @@
 import { elementsToBytes, Float, joinChunks, NDArray, Table, type Tree, type TreeObject } from "hashpin/backend";
 import { addExtension, Packr } from "msgpackr";
 import { ARRAY } from "./arrays.js";
-import { packTable } from "./columns.js";
+import { EncodedText, packTable } from "./columns.js";
 
 type Allocate = (size: number) => { targetView: DataView; position: number };
 
@@ -34,7 +34,7 @@ class Split {
 const PADDING = Symbol("padding");
 
 const isLarge = (part: unknown): boolean =>
-  part instanceof Split || (part instanceof Uint8Array && part.length >= LARGE);
+  part instanceof Split || part instanceof EncodedText || (part instanceof Uint8Array && part.length >= LARGE);
 
 function prepareArray(array: NDArray): unknown {
   const data = elementsToBytes(array.data, array.dtype);
@@ -45,7 +45,7 @@ function prepareArray(array: NDArray): unknown {
 }
 
 /** A tree as values that msgpackr writes exactly. */
-function prepare(tree: Tree): unknown {
+function prepare(tree: Tree | EncodedText): unknown {
   // Past 32 bits msgpackr writes a number as a float.
   if (typeof tree === "number")
     return (tree > 0xffffffff || tree < -0x80000000) && Number.isSafeInteger(tree) ? BigInt(tree) : tree;
@@ -55,6 +55,7 @@ function prepare(tree: Tree): unknown {
     return items.some(isLarge) ? new Split(false, items) : items;
   }
   if (tree instanceof Float || tree instanceof Date || tree instanceof Uint8Array) return tree;
+  if (tree instanceof EncodedText) return tree.bytes.length < LARGE ? new TextDecoder().decode(tree.bytes) : tree;
   if (tree instanceof NDArray) return prepareArray(tree);
   const object = tree instanceof Table ? packTable(tree) : (tree as TreeObject);
   // A Map, because msgpackr asks an object for its `constructor`, which may be a key.
@@ -102,9 +103,10 @@ export function writeMessagePack(tree: TreeObject): Uint8Array | Uint8Array[] {
       const length = (ALIGNMENT - ((offset + 2 + BEFORE_DATA) % ALIGNMENT)) % ALIGNMENT;
       add(Uint8Array.of(0xc4, length, ...new Uint8Array(length)));
     } else if (isLarge(part)) {
-      add(header(0xc6, (part as Uint8Array).length));
+      const bytes = part instanceof EncodedText ? part.bytes : (part as Uint8Array);
+      add(header(part instanceof EncodedText ? 0xdb : 0xc6, bytes.length));
       flush();
-      add(part as Uint8Array);
+      add(bytes);
       flush();
     } else add(packr.pack(part));
   };

@@ -42,23 +42,35 @@ export function startUp({ rounds }) {
   return [{ work: "Import and define 100 pinned classes", against: "Zod 4", ours, theirs, target: 1 }];
 }
 
+const OURS = (backend) => `decode(Class, encode(value, "${backend}", { indent: 0 }), "${backend}")`;
+/** The bare codec shows how much of the growth is the machine's and the garbage collector's. */
+const ROUND_TRIPS = {
+  JSON: OURS("json"),
+  MessagePack: OURS("msgpack"),
+  "Bare msgpackr, for comparison": "packr.unpack(packr.pack(value))",
+};
+
 /** The time of a save and a load, and the peak memory above that of an idle process, at two sizes. */
 export function scaling(count, { rounds }) {
-  const program = (backend, entities) => `
+  const program = (roundTrip, entities) => `
     import { decode, encode } from "hashpin";
+    import { Packr } from "msgpackr";
+    import { median } from "./measure.js";
     import { entities } from "./shapes.js";
+    const packr = new Packr({ useRecords: true });
     const idle = process.memoryUsage.rss();
     const { Class, value } = entities(${entities});
     const times = Array.from({ length: ${rounds} + 1 }, () => {
       gc();
       const start = performance.now();
-      if (decode(Class, encode(value, "${backend}", { indent: 0 }), "${backend}").items.length !== ${entities}) throw new Error("rows are missing");
+      if (${roundTrip}.items.length !== ${entities}) throw new Error("rows are missing");
       return performance.now() - start;
     });
-    console.log(JSON.stringify({ milliseconds: times.slice(1).sort((a, b) => a - b)[${rounds} >> 1], megabytes: (process.resourceUsage().maxRSS * 1024 - idle) / 1e6 }));`;
-  return Object.entries({ JSON: "json", MessagePack: "msgpack" }).map(([format, backend]) => ({
+    console.log(JSON.stringify({ milliseconds: median(times.slice(1)), megabytes: (process.resourceUsage().maxRSS * 1024 - idle) / 1e6 }));`;
+  return Object.entries(ROUND_TRIPS).map(([format, roundTrip]) => ({
     format,
-    small: run(program(backend, count)),
-    large: run(program(backend, count * 10)),
+    target: roundTrip.startsWith("decode") ? 12 : undefined,
+    small: run(program(roundTrip, count)),
+    large: run(program(roundTrip, count * 10)),
   }));
 }

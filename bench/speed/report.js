@@ -31,17 +31,17 @@ export function sizeTable(sizes) {
 }
 
 export function scalingTable(rows) {
-  const growth = (small, large, unit) => [
+  const growth = (small, large, unit, target) => [
     `${small.toFixed(0)} to ${large.toFixed(0)} ${unit}`,
     (large / small).toFixed(1),
-    verdict(large / small, 12),
+    verdict(large / small, target),
   ];
   return table(
     ["Format", "Save and load", "Growth", "Target", "Peak memory", "Growth", "Target"],
-    rows.map(({ format, small, large }) => [
+    rows.map(({ format, small, large, target }) => [
       format,
-      ...growth(small.milliseconds, large.milliseconds, "ms"),
-      ...growth(small.megabytes, large.megabytes, "MB"),
+      ...growth(small.milliseconds, large.milliseconds, "ms", target),
+      ...growth(small.megabytes, large.megabytes, "MB", target),
     ]),
   );
 }

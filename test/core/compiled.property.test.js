@@ -4,6 +4,7 @@ import { configure, decode, encode, fromPlain, migration, t, toPlain } from "has
 import { json } from "hashpin/json";
 import { msgpack } from "hashpin/msgpack";
 import { afterEach, describe, expect, test } from "vitest";
+import { textOf } from "../support/backends.js";
 import { classOf, listening, stored } from "../support/classes.js";
 import { exact } from "../support/exact.js";
 import { node } from "../support/installed.js";
@@ -110,6 +111,20 @@ test("writing, of valid and of damaged values", () => {
   );
 });
 
+test("JSON that is written by column has the bytes that its rows would give", () => {
+  const byRow = { ...json, tables: undefined };
+  fc.assert(
+    fc.property(smallInstance, fc.nat(3), ({ Class, value }, indent) => {
+      const list = new (classOf({ 0: t.json(), inner: t.record(t.list(t.nullable(Class))) }))({
+        0: [{}],
+        inner: { rows: [null, ...Array(70).fill(value)] },
+      });
+      expect(textOf(list, json, { indent })).toBe(textOf(list, byRow, { indent }));
+    }),
+    { ...settings, numRuns: settings.numRuns * 4 },
+  );
+});
+
 test("declarative steps, modifiers and class options", () => {
   const name = fc.constantFrom("a", "b", "c", "d");
   const cell = fc.constantFrom(1, 7, -1, "x", null, [1]);
@@ -206,6 +221,17 @@ describe("which path ran", () => {
     expect(run()).toStrictEqual(compiled);
     expect(stack).not.toContain(generated);
   });
+});
+
+test("a constructor that keeps its argument gets one of its own for each row", () => {
+  class Row extends classOf({ n: t.int() }, { name: "Row" }) {
+    constructor(fields) {
+      super(fields);
+      this.given = fields;
+    }
+  }
+  const list = new (classOf({ rows: t.list(Row) }))({ rows: Array.from({ length: 1100 }, (_, n) => new Row({ n })) });
+  expect(decode(list.constructor, encode(list, msgpack), msgpack)).toStrictEqual(list);
 });
 
 test("switched off, it never tries to generate code", () => {

@@ -207,3 +207,15 @@ test("Python's named groups load, and its anchors are refused rather than read a
   expect([loaded.f.exec("Aa").groups.x, toPlain(loaded).f]).toEqual(["A", "(?i)(?P<x>a)(?P=x)"]);
   expect(() => fromPlain(Doc, { f: "a\\Z" })).toThrow(/read alike/);
 });
+
+test.each(["row ", "ü ", "a\0", "a text that is longer than most "])(
+  "MessagePack keeps a large column of texts like %j",
+  (start) => {
+    const Row = classOf({ name: t.string() }, { name: "Row" });
+    const value = holding(
+      t.list(Row),
+      Array.from({ length: 10_000 }, (_, index) => new Row({ name: start + index })),
+    );
+    expect(through("msgpack", value).f.map(({ name }) => name)).toEqual(value.f.map(({ name }) => name));
+  },
+);

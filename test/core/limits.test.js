@@ -15,8 +15,11 @@ const lengthOf = (link) => (link ? 1 + lengthOf(link.next) : 0);
 
 describe.each(BACKENDS)("$name", (backend) => {
   test("loads the deepest value that it saves", () => {
-    expect(lengthOf(through(backend, chain(1000)))).toBe(1000);
-    expect(() => encode(chain(1001), backend)).toThrow(LimitError);
+    // HDF5 finds each group by its whole path, so depth costs it quadratic time.
+    const limits = backend.name === "hdf5" ? { depth: 200 } : {};
+    const deepest = limits.depth ?? 1000;
+    expect(lengthOf(through(backend, chain(deepest), Link, { limits }))).toBe(deepest);
+    expect(() => encode(chain(deepest + 1), backend, { limits })).toThrow(LimitError);
   });
 
   test("limits can be lowered", async () => {
