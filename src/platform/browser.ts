@@ -1,12 +1,8 @@
 // `#platform` in browsers.
 import { joinChunks } from "../backend/chunks.js";
-import { sha256Hex } from "../schema/sha256.js";
 import { crc32 } from "../tree/crc32.js";
 
-/** What object-hash computes for a string. Its own browser build has no SHA-256. */
-export function digest(text: string): string {
-  return sha256Hex(`string:${text.length}:${text}`);
-}
+export { digestLikeObjectHash as digest } from "../schema/sha256.js";
 
 const words = (...values: number[]): Uint8Array => new Uint8Array(Uint32Array.from(values).buffer);
 

@@ -82,6 +82,8 @@ test("reading, of valid and of damaged data", () => {
       const list = listOf(Class, value);
       const bytes = encode(list, msgpack);
       expectSameBothWays((options) => decode(list.constructor, bytes, msgpack, options));
+      const yaml = encode(list, "yaml");
+      expectSameBothWays((options) => decode(list.constructor, yaml, "yaml", options));
       const plain = toPlain(list);
       for (const one of damages) spoil(plain, structuredClone(one));
       expectSameBothWays((options) => fromPlain(list.constructor, plain, options));
@@ -174,9 +176,10 @@ test("declarative steps, modifiers and class options", () => {
         });
         const Old = classOf(Object.fromEntries(Object.keys(data).map((key) => [key, t.json()])), { name: "Row" });
         const list = listOf(Old, new Old(data));
-        const bytes = encode(list, msgpack);
+        const [bytes, yaml] = [msgpack, "yaml"].map((backend) => encode(list, backend));
         for (const read of [
           (heard) => decode(Next, bytes, msgpack, heard),
+          (heard) => decode(Next, yaml, "yaml", heard),
           (heard) => fromPlain(Next, toPlain(list), heard),
         ]) {
           expectSameBothWays(read);

@@ -4,6 +4,7 @@ import type { Dict } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
 import type { TypeNode } from "../../schema/type-node.js";
 import { ENVELOPE } from "../../tree/keys.js";
+import { firstReading } from "../../tree/nodes.js";
 import { datetimeFromText } from "../../tree/scalar-text.js";
 import { MISS } from "../accelerator.js";
 import { notePlace, readMissing } from "../read-fields.js";
@@ -43,7 +44,7 @@ export function readCompiled(Declared: VersionedConstructor, node: unknown, read
   if (!state.codeGeneration || reader.selection) return MISS;
   const envelope = (node as Dict<Dict | undefined> | null | undefined)?.[ENVELOPE];
   const Class = typeof envelope?.object === "string" ? findByName(Declared, envelope.object) : undefined;
-  const version = envelope?.version;
+  const version = firstReading(envelope?.version);
   if (!Class || !Number.isInteger(version) || (version as number) > Class[DEFINITION].version) return MISS;
   return (slots.get(Class)?.get(version as number) ?? slotOf(Class, version as number)).read(node, reader);
 }
@@ -160,7 +161,7 @@ function compileReader(Class: VersionedConstructor, version: number): Read | und
     `
     const envelope = node?.[${quote(ENVELOPE)}];
     if (envelope === undefined || envelope === null || Object.getPrototypeOf(node) !== Object.prototype) ${miss}
-    if (envelope.object !== ${source.bind(definition.name)} || envelope.version !== ${version} || typeof envelope.hash !== "string") ${miss}
+    if (envelope.object !== ${source.bind(definition.name)} || ${source.bind(firstReading)}(envelope.version) !== ${version} || typeof envelope.hash !== "string") ${miss}
     const { keys, issues } = reader;
     if (keys.length >= reader.limits.depth ${migrates ? `|| !${source.bind(mayFold)}(reader)` : ""}) ${miss}
     let count = 0;
