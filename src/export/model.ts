@@ -1,6 +1,6 @@
 import { DefinitionError, VersionError } from "../errors.js";
 import { nestedClasses } from "../history/classes.js";
-import { isOptional, typesIn } from "../history/descriptions.js";
+import { describedParts, isOptional, typesIn } from "../history/descriptions.js";
 import {
   findLocked,
   type Layout,
@@ -51,16 +51,6 @@ export interface Model {
   readonly classes: readonly ClassModel[];
   /** The types behind the descriptions of defined classes, which know their default values. */
   readonly types: ReadonlyMap<TypeDescription, TypeNode>;
-}
-
-/** The types directly inside a description, in the order of `partsOf`. */
-export function describedParts(type: TypeDescription): readonly TypeDescription[] {
-  if ("item" in type) return [type.item];
-  if ("items" in type) return type.items;
-  if ("key" in type) return [type.key, type.value];
-  if ("members" in type) return type.members;
-  if ("fields" in type) return Object.values(type.fields);
-  return "wire" in type ? [type.wire] : [];
 }
 
 /** Whether a field is undefined when it is missing. */

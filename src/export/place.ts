@@ -1,7 +1,8 @@
 import { formatPath } from "../errors.js";
+import { describedParts } from "../history/descriptions.js";
 import { fieldScope, partScope } from "../history/numbering.js";
 import type { FieldDescriptions, TypeDescription } from "../schema/description.js";
-import { type ClassModel, describedParts, type Model } from "./model.js";
+import type { ClassModel, Model } from "./model.js";
 import { typeName } from "./names.js";
 
 /** A type within a class: the fields that lead to it, and the scope that numbers its parts. */

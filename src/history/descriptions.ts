@@ -27,14 +27,7 @@ export function keysOf(name: string, field: TypeDescription): string[] {
 
 /** A type and all the types inside it, short of those of a nested class. */
 export function typesIn(type: LockedField): LockedField[] {
-  let parts: readonly TypeDescription[] = [];
-  if ("item" in type) parts = [type.item];
-  else if ("items" in type) parts = type.items;
-  else if ("key" in type) parts = [type.key, type.value];
-  else if ("members" in type) parts = type.members;
-  else if ("fields" in type) parts = Object.values(type.fields);
-  else if ("wire" in type) parts = [type.wire];
-  return [type, ...parts.flatMap(typesIn)];
+  return [type, ...describedParts(type).flatMap(typesIn)];
 }
 
 /** A type as the values that it lists one by one, and its other members, each with the rules of the whole. */
@@ -108,4 +101,14 @@ export function pairFields(before: LockedFields, after: LockedFields): Map<strin
     added.delete(kept);
   }
   return pairs;
+}
+
+/** The types directly inside a description, in the order of `partsOf`. */
+export function describedParts(type: TypeDescription): readonly TypeDescription[] {
+  if ("item" in type) return [type.item];
+  if ("items" in type) return type.items;
+  if ("key" in type) return [type.key, type.value];
+  if ("members" in type) return type.members;
+  if ("fields" in type) return Object.values(type.fields);
+  return "wire" in type ? [type.wire] : [];
 }
