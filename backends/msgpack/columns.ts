@@ -62,7 +62,7 @@ function packRepeated(values: string[]): TreeObject | undefined {
   return { values: [...codes.keys()], ...raw(data, "uint8") };
 }
 
-/** Joins short ASCII texts in a third of the time of `join`. Undefined for any others. */
+/** Joins short ASCII texts as bytes, since `join` led the profile of a save. Undefined for any others. */
 function joinShort(values: string[]): EncodedText | undefined {
   const bytes = new Uint8Array(values.length * (SHORT_TEXT + 1));
   let at = 0;

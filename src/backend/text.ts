@@ -41,7 +41,7 @@ function decodeStrictly(bytes: Uint8Array, encoding: string): string {
 export function decodeText(bytes: Uint8Array, { options }: Pick<DecodeContext, "options">): string {
   const encoding = markedEncoding(bytes) ?? options.encoding ?? "utf-8";
   if (encoding === "utf-32") throw new BackendError("the file is UTF-32 or is not text. Save it as UTF-8.");
-  // The lenient decoder is several times faster, and marks whatever it could not read.
+  // The lenient decoder has a fast path, and marks whatever it could not read.
   let text = encoding === "utf-8" ? UTF8.decode(bytes) : undefined;
   if (text === undefined || text.includes("\ufffd")) text = decodeStrictly(bytes, encoding);
   if (!/\S/.test(text)) throw emptyFile();

@@ -11,7 +11,7 @@ export function rememberedText(date: Date): string | undefined {
   return spelling && spelling.time === date.getTime() ? spelling.text : undefined;
 }
 
-/** `toISOString`, which takes three times as long. */
+/** The same text as `toISOString`, with no call into the engine for each date. */
 function isoText(date: Date): string {
   const time = date.getTime();
   if (!(time >= 0 && time < END_OF_9999)) return date.toISOString();

@@ -1,7 +1,7 @@
 import { construct, DEFINITION, type Definition, type VersionedConstructor } from "../../schema/definition.js";
 import { literal, Source } from "./source.js";
 
-/** Without it, the constructor that all classes share sets their fields by name, about ten times slower. */
+/** Without it, the constructor that all classes share has to look each field up by name. */
 function compileAssign(definition: Definition): Definition["assign"] {
   const source = new Source();
   return source.compile(
@@ -44,7 +44,7 @@ function compileAssembler(Class: VersionedConstructor): Assemble | undefined {
   const cells = columns.map((column) => `${column}[row]`);
   let loop = `for (; row < count; row++) rows[row] = ${constructCode(Class, cells, source)};`;
   if (!mayKeepFields(Class)) {
-    // One object then serves every row, which nearly halves what is allocated.
+    // One object then serves every row, so that only the instances are allocated.
     const updates = fields.map(({ name }, index) => source.set("fields", name, cells[index]));
     loop = `
       const fields = ${literal(fields.map(({ name }, index) => [name, cells[index]]))};
