@@ -41,6 +41,17 @@ export class Output {
     this.length = at + text.length;
   }
 
+  /** Copies the bytes before the next comma, which is at most `longest` away, and returns where it is. */
+  untilComma(source: Uint8Array, from: number, longest: number): number {
+    this.reserve(longest);
+    const { bytes } = this;
+    let at = this.length;
+    let next = from;
+    for (const end = from + longest; next < end && source[next] !== 0x2c; next++) bytes[at++] = source[next];
+    this.length = at;
+    return next;
+  }
+
   text(text: string): void {
     this.reserve(text.length * 3);
     this.length += encoder.encodeInto(text, this.bytes.subarray(this.length)).written;

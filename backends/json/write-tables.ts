@@ -1,4 +1,5 @@
 import { type Column, ENVELOPE, holdsTable, Table, type Tree, type TreeObject } from "hashpin/backend";
+import { floatWriter } from "./float-texts.js";
 import { Literal, Output } from "./output.js";
 import { numberText, textOf } from "./stringify.js";
 
@@ -119,7 +120,14 @@ class TableWriter {
           output.quoted(column.values[row++]);
           return true;
         };
-      case "float":
+      case "float": {
+        const writeFloat = floatWriter(column.values, output);
+        return (prefix) => {
+          output.literal(prefix);
+          writeFloat();
+          return true;
+        };
+      }
       case "int":
         return (prefix) => {
           output.literal(prefix);

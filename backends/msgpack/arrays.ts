@@ -13,6 +13,15 @@ import {
 
 export const ARRAY = "__ver_ndarray__";
 
+/** From this size on, bytes go to the file as a chunk of their own rather than through the packer's buffer. */
+export const LARGE = 2 ** 16;
+/** Stands for the bytes that bring the `data` after them to an aligned offset, so that a load need not copy it. */
+export const PADDING = Symbol("padding");
+
+export function aligned(data: Uint8Array): TreeObject {
+  return data.length < LARGE ? { data } : { pad: PADDING as never, data };
+}
+
 export function damaged(what: string): BackendError {
   return new BackendError(`${what} is damaged. Restore the file from a copy.`);
 }

@@ -4,20 +4,20 @@ import {
   type DType,
   elementsToBytes,
   isPlainObject,
+  packedColumn,
   setOwn,
   Table,
   type Tree,
   type TreeObject,
   type TypedArray,
 } from "hashpin/backend";
-import { damaged, toElements } from "./arrays.js";
+import { aligned, damaged, toElements } from "./arrays.js";
 
 export const TABLE = "__ver_table__";
 /** Text is joined by this, because one split is many times faster than a string header for each row. */
 const SEPARATOR = "\0";
 /** Well under the longest string that engines allow. */
 const LONGEST_JOINED = 2 ** 28;
-const SHORT_TEXT = 24;
 const INTEGER_WIDTHS: readonly [DType, number, number][] = [
   ["uint8", 0, 255],
   ["int16", -32768, 32767],
@@ -29,7 +29,7 @@ export class EncodedText {
   constructor(readonly bytes: Uint8Array) {}
 }
 
-const raw = (values: TypedArray, dtype: DType): TreeObject => ({ dtype, data: elementsToBytes(values, dtype) });
+const raw = (values: TypedArray, dtype: DType): TreeObject => ({ dtype, ...aligned(elementsToBytes(values, dtype)) });
 
 function packIntegers(values: TypedArray): TreeObject {
   if (values instanceof BigInt64Array) return raw(values, "int64");
@@ -46,58 +46,22 @@ function packIntegers(values: TypedArray): TreeObject {
   return raw(narrow, dtype);
 }
 
-/** Tags and states repeat, and are then stored once each. */
-function packRepeated(values: string[]): TreeObject | undefined {
-  const codes = new Map<string, number>();
-  const data = new Uint8Array(values.length);
-  for (let row = 0; row < values.length; row++) {
-    let code = codes.get(values[row]);
-    if (code === undefined) {
-      code = codes.size;
-      if (code > 255 || code > values.length / 2) return undefined;
-      codes.set(values[row], code);
-    }
-    data[row] = code;
-  }
-  return { values: [...codes.keys()], ...raw(data, "uint8") };
-}
-
-/** Joins short ASCII texts as bytes, since `join` led the profile of a save. Undefined for any others. */
-function joinShort(values: string[]): EncodedText | undefined {
-  const bytes = new Uint8Array(values.length * (SHORT_TEXT + 1));
-  let at = 0;
-  for (let row = 0; row < values.length; row++, at++) {
-    const text = values[row];
-    if (text.length > SHORT_TEXT) return undefined;
-    for (let index = 0; index < text.length; index++) {
-      const code = text.charCodeAt(index);
-      if (code === 0 || code > 127) return undefined;
-      bytes[at++] = code;
-    }
-  }
-  return new EncodedText(bytes.subarray(0, at - 1));
-}
-
-function packTexts(values: string[]): TreeObject {
-  const repeated = packRepeated(values);
-  if (repeated) return repeated;
-  const short = values.length * SHORT_TEXT < LONGEST_JOINED ? joinShort(values) : undefined;
-  if (short !== undefined) return { joined: short as never };
+function packTexts(column: Column & { kind: "str" }): TreeObject {
+  const { packed } = column;
+  if (packed && "joined" in packed) return { joined: new EncodedText(packed.joined) as never };
+  if (packed) return { values: packed.distinct, ...raw(packed.codes, "uint8") };
+  const { values } = column;
   let length = 0;
   for (const text of values) {
     length += text.length + 1;
     if (length > LONGEST_JOINED || text.includes(SEPARATOR)) return { values };
   }
-  return { joined: values.join(SEPARATOR) };
+  return values.length > 0 ? { joined: values.join(SEPARATOR) } : { values };
 }
 
-function unpackRepeated(texts: string[], codes: Uint8Array): string[] {
-  const values = new Array<string>(codes.length);
-  for (let row = 0; row < codes.length; row++) {
-    if (codes[row] >= texts.length) throw damagedColumn();
-    values[row] = texts[codes[row]];
-  }
-  return values;
+function unpackRepeated(distinct: string[], codes: Uint8Array): Column {
+  for (let row = 0; row < codes.length; row++) if (codes[row] >= distinct.length) throw damagedColumn();
+  return packedColumn({ rows: codes.length, distinct, codes });
 }
 
 function packColumn(column: Column): TreeObject {
@@ -111,7 +75,7 @@ function packColumn(column: Column): TreeObject {
     case "bool":
       return { kind, ...raw(column.values, "uint8") };
     case "str":
-      return { kind, ...packTexts(column.values) };
+      return { kind, ...packTexts(column) };
     case "tree":
       return { kind, values: column.values };
     case "list":
@@ -148,7 +112,7 @@ function unpackColumn(stored: Tree | undefined): Column {
   if (kind === "bool") return { kind, values: elements("uint8") };
   if (kind === "str" && typeof joined === "string") return { kind, values: joined.split(SEPARATOR) };
   if (kind === "str" && Array.isArray(values) && values.every((value) => typeof value === "string")) {
-    return { kind, values: data === undefined ? values : unpackRepeated(values, elements("uint8")) };
+    return data === undefined ? { kind, values } : unpackRepeated(values, elements("uint8"));
   }
   if (kind === "tree" && Array.isArray(values)) return { kind, values };
   if (kind === "list")

@@ -11,6 +11,7 @@ import {
 } from "hashpin/backend";
 import { ARRAY, unpackArray } from "./arrays.js";
 import { TABLE, unpackTable } from "./columns.js";
+import { recall, remember, slotOf } from "./keys.js";
 
 // msgpackr's own reader changes data without a word: it renames the key __proto__, lets a repeated key overwrite the
 // first, replaces invalid UTF-8, cuts timestamps to milliseconds and runs extensions of its own.
@@ -88,14 +89,28 @@ class Parser {
     return list;
   }
 
+  private key(depthLeft: number): string {
+    const { bytes, at: start } = this;
+    const length = bytes[start] - 0xa0;
+    if (length >= 0 && length < 32) {
+      this.at++;
+      const slot = slotOf(bytes, this.at, length);
+      const known = recall(slot, bytes, this.at, length);
+      if (known === undefined) return remember(slot, this.text(length));
+      this.at += length;
+      return known;
+    }
+    const stored = this.value(depthLeft);
+    if (typeof stored === "object") this.fail("expected a key that is text or a number", start);
+    return String(stored);
+  }
+
   private map(size: number, depthLeft: number): Tree {
     if (depthLeft < 0) throw tooDeep(this.context.limits);
     const object: TreeObject = {};
     for (let index = 0; index < size; index++) {
       const start = this.at;
-      const stored = this.value(depthLeft - 1);
-      if (typeof stored === "object") this.fail("expected a key that is text or a number", start);
-      const key = String(stored);
+      const key = this.key(depthLeft - 1);
       if (Object.hasOwn(object, key)) this.fail(`the key ${JSON.stringify(key)} is repeated`, start);
       setOwn(object, key, this.value(depthLeft - 1));
     }

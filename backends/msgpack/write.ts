@@ -1,6 +1,6 @@
 import { elementsToBytes, Float, joinChunks, NDArray, Table, type Tree, type TreeObject } from "hashpin/backend";
 import { addExtension, Packr } from "msgpackr";
-import { ARRAY } from "./arrays.js";
+import { ARRAY, aligned, LARGE, PADDING } from "./arrays.js";
 import { EncodedText, packTable } from "./columns.js";
 
 type Allocate = (size: number) => { targetView: DataView; position: number };
@@ -18,8 +18,6 @@ addExtension({
 } as never);
 
 const packr = new Packr({ useRecords: false, variableMapSize: true, useToJSON: false });
-/** From this size on, bytes go to the file as a chunk of their own rather than through the packer's buffer. */
-const LARGE = 2 ** 16;
 const ALIGNMENT = 8;
 
 /** A map or list with something large inside, whose header and parts are written one by one. */
@@ -30,18 +28,11 @@ class Split {
   ) {}
 }
 
-/** Bytes that bring the data of the array that they precede to an aligned offset, so that a load need not copy it. */
-const PADDING = Symbol("padding");
-
 const isLarge = (part: unknown): boolean =>
   part instanceof Split || part instanceof EncodedText || (part instanceof Uint8Array && part.length >= LARGE);
 
-function prepareArray(array: NDArray): unknown {
-  const data = elementsToBytes(array.data, array.dtype);
-  const head = { [ARRAY]: true, dtype: array.dtype, shape: prepare([...array.shape]) };
-  return isLarge(data)
-    ? new Split(true, [...Object.entries(head).flat(), "pad", PADDING, "data", data])
-    : { ...head, data };
+function packArray({ dtype, shape, data }: NDArray): TreeObject {
+  return { [ARRAY]: true, dtype, shape: [...shape], ...aligned(elementsToBytes(data, dtype)) };
 }
 
 /** A tree as values that msgpackr writes exactly. */
@@ -56,8 +47,8 @@ function prepare(tree: Tree | EncodedText): unknown {
   }
   if (tree instanceof Float || tree instanceof Date || tree instanceof Uint8Array) return tree;
   if (tree instanceof EncodedText) return tree.bytes.length < LARGE ? new TextDecoder().decode(tree.bytes) : tree;
-  if (tree instanceof NDArray) return prepareArray(tree);
-  const object = tree instanceof Table ? packTable(tree) : (tree as TreeObject);
+  const object =
+    tree instanceof Table ? packTable(tree) : tree instanceof NDArray ? packArray(tree) : (tree as TreeObject);
   // A Map, because msgpackr asks an object for its `constructor`, which may be a key.
   const map = new Map<string, unknown>();
   let large = false;

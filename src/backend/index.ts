@@ -19,6 +19,7 @@ export {
   type TreeObject,
   Vector,
 } from "../tree/nodes.js";
+export { packedColumn } from "../tree/packed-texts.js";
 export { type Column, holdsTable, Table } from "../tree/table.js";
 export { joinChunks } from "./chunks.js";
 export { type Backend, type BackendTraits, type DecodeContext, defineBackend, type EncodeContext } from "./contract.js";

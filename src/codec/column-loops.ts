@@ -1,6 +1,7 @@
 import { Float, type Tree, Vector } from "../tree/nodes.js";
 import { rememberedText } from "../tree/scalar-text.js";
 import { type Column, variantCounts } from "../tree/table.js";
+import { addText, startTexts, textColumn } from "./column-texts.js";
 
 // Each loop is a function of its own, because one that has seen several kinds of array boxes every number.
 
@@ -44,19 +45,18 @@ export function toFlags(values: readonly unknown[]): Uint8Array {
   return flags;
 }
 
-/** For short text, a loop is faster than the call. */
-function isWellFormed(text: string): boolean {
-  if (text.length > 24) return text.isWellFormed();
-  for (let index = 0; index < text.length; index++) if (text.charCodeAt(index) >= 0xd800) return text.isWellFormed();
-  return true;
-}
-
-export function toTexts(values: readonly unknown[], allowsLoneSurrogates: boolean | undefined): string[] {
+export function toTexts(values: readonly unknown[], allowsLoneSurrogates: boolean | undefined): Column {
+  const texts = allowsLoneSurrogates ? undefined : startTexts(values.length);
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    if (typeof value !== "string" || !(allowsLoneSurrogates || isWellFormed(value))) throw INVALID;
+    if (typeof value !== "string" || (texts && !addText(texts, value, row))) throw INVALID;
   }
-  return values as string[];
+  return texts ? textColumn(texts) : { kind: "str", values: values as string[] };
+}
+
+export function checkChoices(values: readonly unknown[], choices: readonly unknown[]): void {
+  const allowed = new Set(choices);
+  for (let row = 0; row < values.length; row++) if (!allowed.has(values[row])) throw INVALID;
 }
 
 /** Undefined if a date has to stay text. */
@@ -122,6 +122,23 @@ export function groupBy<K>(
   const groups = keys.map((_, tag) => new Array(counts[tag]));
   for (let row = values.length - 1; row >= 0; row--) groups[tags[row]][--counts[tags[row]]] = values[row];
   return { keys, values: groups, tags };
+}
+
+/** The column of a nullable type, as `groupBy` would order it. `isNull` becomes its tags. */
+export function pairColumn(isNull: Uint8Array, present: (length: number) => Column): Column {
+  const [length] = variantCounts(isNull);
+  if (length === 0) return { kind: "null" };
+  if (length === isNull.length) return present(length);
+  const variants: Column[] = [present(length), { kind: "null" }];
+  if (isNull[0] === 0) return { kind: "mixed", tags: isNull, variants };
+  for (let row = 0; row < isNull.length; row++) isNull[row] ^= 1;
+  return { kind: "mixed", tags: isNull, variants: variants.reverse() };
+}
+
+/** Gives tags to a column that holds no data, so that a reader never has to trust a bare length. */
+export function backed(column: Column, length: number): Column {
+  const empty = column.kind === "null" || (column.kind === "object" && Object.keys(column.fields).length === 0);
+  return empty ? { kind: "mixed", tags: new Uint8Array(length), variants: [column] } : column;
 }
 
 /** The column for values that are already written. */

@@ -37,6 +37,10 @@ function holdsInstances(type: TypeNode): boolean {
   return type.spec.kind === "class" || partsOf(type).some(holdsInstances);
 }
 
+export function mayBeLeftOut(type: TypeNode, owner: Definition): boolean {
+  return hasMember(type, "undefined") || (owner.skipDefaults && type.modifiers.default !== undefined);
+}
+
 /** Whether a field is stored as no key at all. */
 export function isLeftOut(type: TypeNode, value: unknown, owner: Definition, writer: Writer): boolean {
   // With a default, a missing key would not load as undefined.

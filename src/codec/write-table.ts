@@ -4,11 +4,13 @@ import { checkConstraints } from "../schema/constraints.js";
 import { type Definition, definitionOfValue, fieldsOf } from "../schema/definition.js";
 import { type Dict, getField, isPlainObject, setOwn } from "../schema/objects.js";
 import { state } from "../schema/state.js";
-import { type Field, hasMember, presentMembers, type SpecOf, type TypeNode } from "../schema/type-node.js";
+import { type Field, presentMembers, type SpecOf, type TypeNode } from "../schema/type-node.js";
 import { holdsNull } from "../schema/union.js";
 import { type Column, sum, Table } from "../tree/table.js";
 import { accelerator } from "./accelerator.js";
 import {
+  backed,
+  checkChoices,
   flatten,
   flattenFloats,
   groupBy,
@@ -23,7 +25,7 @@ import {
   transpose,
 } from "./column-loops.js";
 import { inStableOrder } from "./set-order.js";
-import { envelopeOf, isLeftOut, isRestorable } from "./write-instance.js";
+import { envelopeOf, isLeftOut, isRestorable, mayBeLeftOut } from "./write-instance.js";
 import { writeValue } from "./write-value.js";
 import type { Writer } from "./writer.js";
 
@@ -32,11 +34,11 @@ function insist(condition: boolean): void {
 }
 
 /** Turns values into columns, one field at a time. */
-class Gatherer {
+export class Gatherer {
   /** The classes being gathered. One that contains itself is written by row from there on. */
   private readonly open: Definition[] = [];
 
-  constructor(private readonly writer: Writer) {}
+  constructor(readonly writer: Writer) {}
 
   column(type: TypeNode, values: readonly unknown[], owner: Definition): Column {
     const column = this.typed(type, values, owner);
@@ -62,7 +64,12 @@ class Gatherer {
         return { kind: "bool", values: toFlags(values) };
       case "string":
       case "path":
-        return { kind: "str", values: toTexts(values, native.loneSurrogate) };
+        return toTexts(values, native.loneSurrogate);
+      case "literal":
+      case "enum":
+        if (spec.values.some((value) => typeof value !== "string")) return this.scalars(type, values, owner);
+        checkChoices(values, spec.values);
+        return toTexts(values, native.loneSurrogate);
       case "datetime": {
         const times = native.datetime && toTimes(values);
         return times ? { kind: "datetime", values: times } : this.scalars(type, values, owner);
@@ -142,20 +149,26 @@ class Gatherer {
   }
 
   private fields(fields: readonly Field[], rows: readonly unknown[], owner: Definition): Dict<Column> {
+    const gathered = accelerator.gather(fields, rows as Dict[], owner, this);
+    if (gathered) return gathered;
     const columns: Dict<Column> = {};
-    const plucked = accelerator.pluck(rows as Dict[], fields);
-    for (const [index, { name, type }] of fields.entries()) {
-      const values = (plucked?.[index] as unknown[] | undefined) ?? rows.map((row) => getField(row as Dict, name));
-      const mayBeLeftOut = owner.skipDefaults || hasMember(type, "undefined");
-      const groups = mayBeLeftOut ? groupBy(values, (value) => isLeftOut(type, value, owner, this.writer)) : undefined;
-      if (groups?.keys.includes(true)) {
-        const variants = groups.keys.map(
-          (leftOut, tag): Column => (leftOut ? { kind: "absent" } : this.column(type, groups.values[tag], owner)),
-        );
-        setOwn(columns, name, { kind: "mixed", tags: groups.tags, variants });
-      } else setOwn(columns, name, backed(this.column(type, values, owner), values.length));
+    for (const { name, type } of fields) {
+      const values = rows.map((row) => getField(row as Dict, name));
+      setOwn(columns, name, backed(this.field(type, values, owner), rows.length));
     }
     return columns;
+  }
+
+  /** The column of a field, which some rows may leave out. */
+  field(type: TypeNode, values: readonly unknown[], owner: Definition): Column {
+    const groups = mayBeLeftOut(type, owner)
+      ? groupBy(values, (value) => isLeftOut(type, value, owner, this.writer))
+      : undefined;
+    if (!groups?.keys.includes(true)) return this.column(type, values, owner);
+    const variants = groups.keys.map(
+      (leftOut, tag): Column => (leftOut ? { kind: "absent" } : this.column(type, groups.values[tag], owner)),
+    );
+    return { kind: "mixed", tags: groups.tags, variants };
   }
 
   private members(
@@ -177,12 +190,6 @@ class Gatherer {
 function hasPreserved(values: readonly unknown[]): boolean {
   const { preserved } = state;
   return preserved !== undefined && values.some((value) => preserved.has(value as object));
-}
-
-/** Gives tags to a column that holds no data, so that a reader never has to trust a bare length. */
-function backed(column: Column, length: number): Column {
-  const empty = column.kind === "null" || (column.kind === "object" && Object.keys(column.fields).length === 0);
-  return empty ? { kind: "mixed", tags: new Uint8Array(length), variants: [column] } : column;
 }
 
 /** A list of instances by column, or undefined if it has to be written row by row. */

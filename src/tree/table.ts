@@ -3,6 +3,7 @@ import type { TypedArray } from "../schema/dtype.js";
 import { type Dict, isPlainObject, setOwn } from "../schema/objects.js";
 import { ENVELOPE } from "./keys.js";
 import { narrowInteger, type Tree, type TreeObject } from "./nodes.js";
+import type { PackedTexts } from "./packed-texts.js";
 
 /** The values at one place in every row of a table. */
 export type Column =
@@ -10,7 +11,8 @@ export type Column =
   /** Written as a `Float64Array` of safe integers or a `BigInt64Array`; read from any typed array. */
   | { kind: "int"; values: TypedArray }
   | { kind: "bool"; values: Uint8Array }
-  | { kind: "str"; values: string[] }
+  /** A backend that can store `packed` spares the building of `values`. */
+  | { kind: "str"; readonly values: string[]; packed?: PackedTexts }
   /** Milliseconds since 1970, for a backend with native datetimes. */
   | { kind: "datetime"; values: Float64Array }
   /** Anything else, one tree a row. */
@@ -86,6 +88,8 @@ function holdsData(column: Column, length: number, isField = false): boolean {
       });
       return expect(column.tags.length);
     }
+    case "str":
+      return expect(column.packed?.rows ?? column.values.length);
     default:
       return expect(column.values.length);
   }

@@ -8,7 +8,7 @@ import { textOf } from "../support/backends.js";
 import { classOf, listening, stored } from "../support/classes.js";
 import { exact } from "../support/exact.js";
 import { node } from "../support/installed.js";
-import { randomInstance } from "../support/random-schemas.js";
+import { randomClass, randomInstance } from "../support/random-schemas.js";
 
 const settings = { seed: Number(process.env.SEED ?? 6), numRuns: Number(process.env.RUNS ?? 80), endOnFailure: true };
 const forbidden = /disallow-code-generation/.test(`${process.env.NODE_OPTIONS} ${process.execArgv}`);
@@ -110,6 +110,27 @@ test("writing, of valid and of damaged values", () => {
       expectSameBothWays(() => toPlain(list));
     }),
     settings,
+  );
+});
+
+test("writing rows that differ from each other", () => {
+  const rowsOf = ({ type, values }) => fc.tuple(fc.constant(type), fc.array(values, { minLength: 1, maxLength: 6 }));
+  fc.assert(
+    fc.property(randomClass.chain(rowsOf), fc.array(fc.nat(), { minLength: 1 }), ([Class, pool], picks) => {
+      fc.pre(pool.every((value) => JSON.stringify(toPlain(value)).length < 600));
+      const Row = classOf({ one: Class, maybe: t.nullable(Class), some: t.list(Class) }, { name: "OuterRow" });
+      const pick = (index) => pool[picks[index % picks.length] % pool.length];
+      const rows = Array.from({ length: 70 }, (_, index) => {
+        const some = Array.from({ length: picks[index % picks.length] % 9 }, (_, at) => pick(index + at));
+        return new Row({ one: pick(index), maybe: some.length % 2 ? null : pick(index + 1), some });
+      });
+      const list = new (classOf({ rows: t.list(Row) }))({ rows });
+      for (const backend of [json, msgpack]) {
+        expectSameBothWays(() => Buffer.from(encode(list, backend)).toString("latin1"));
+        expect(exact(toPlain(decode(list.constructor, encode(list, backend), backend)))).toBe(exact(toPlain(list)));
+      }
+    }),
+    { ...settings, numRuns: settings.numRuns / 2 },
   );
 });
 
@@ -225,6 +246,27 @@ describe("which path ran", () => {
     expect(stack).not.toContain(generated);
   });
 });
+
+test.each([json, msgpack])(
+  "compiledGather fills the columns of $name, unless it is switched off or forbidden",
+  (backend) => {
+    const Inner = classOf({ n: t.int() }, { name: "Inner" });
+    const Row = classOf({ inner: Inner }, { name: "Row" });
+    const list = listOf(Row, new Row({ inner: new Inner({ n: 1 }) }), 200);
+    let stack;
+    Object.defineProperty(list.rows[0].inner, "n", {
+      get() {
+        stack = new Error().stack;
+        return 1;
+      },
+    });
+    const compiled = encode(list, backend);
+    expect(stack.includes("compiledGather")).toBe(!forbidden);
+    configure({ codeGeneration: false });
+    expect(encode(list, backend)).toStrictEqual(compiled);
+    expect(stack).not.toContain("compiledGather");
+  },
+);
 
 test("a constructor that keeps its argument gets one of its own for each row", () => {
   class Row extends classOf({ n: t.int() }, { name: "Row" }) {

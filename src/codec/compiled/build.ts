@@ -11,13 +11,21 @@ function compileAssign(definition: Definition): Definition["assign"] {
   );
 }
 
-/** An expression that does what `construct` does, from the expressions of the validated fields. */
-export function constructCode(Class: VersionedConstructor, values: readonly string[], source: Source): string {
+/** An expression that does what `construct` does, from one for the object of validated fields. */
+function constructFrom(Class: VersionedConstructor, fields: string, source: Source): string {
   const definition = Class[DEFINITION];
-  const fields = literal(definition.fields.map(({ name }, index) => [name, values[index]]));
   if (definition.adapter) return `${source.bind(construct)}(${source.bind(Class)}, ${fields})`;
   definition.assign ??= compileAssign(definition);
   return `new ${source.bind(Class)}(${source.bind(definition)}.validated = ${fields})`;
+}
+
+function fieldsCode(Class: VersionedConstructor, values: readonly string[]): string {
+  return literal(Class[DEFINITION].fields.map(({ name }, index) => [name, values[index]]));
+}
+
+/** The same, from an expression for each field. */
+export function constructCode(Class: VersionedConstructor, values: readonly string[], source: Source): string {
+  return constructFrom(Class, fieldsCode(Class, values), source);
 }
 
 /** Whether a user's constructor could see, and so keep, the object of fields. In doubt, it could. */
@@ -42,14 +50,12 @@ function compileAssembler(Class: VersionedConstructor): Assemble | undefined {
   const source = new Source();
   const columns = fields.map((_, index) => `column${index}`);
   const cells = columns.map((column) => `${column}[row]`);
-  let loop = `for (; row < count; row++) rows[row] = ${constructCode(Class, cells, source)};`;
-  if (!mayKeepFields(Class)) {
-    // One object then serves every row, so that only the instances are allocated.
-    const updates = fields.map(({ name }, index) => source.set("fields", name, cells[index]));
-    loop = `
-      const fields = ${literal(fields.map(({ name }, index) => [name, cells[index]]))};
-      for (; row < count; row++) { ${updates.join(" ")} rows[row] = new ${source.bind(Class)}(${source.bind(Class[DEFINITION])}.validated = fields); }`;
-  }
+  const updates = fields.map(({ name }, index) => source.set("fields", name, cells[index]));
+  // Where it can, one object serves every row, so that only the instances are allocated.
+  const loop = mayKeepFields(Class)
+    ? `for (; row < count; row++) rows[row] = ${constructCode(Class, cells, source)};`
+    : `const fields = ${fieldsCode(Class, cells)};
+      for (; row < count; row++) { ${updates.join(" ")} rows[row] = ${constructFrom(Class, "fields", source)}; }`;
   return source.compile(
     "compiledRows",
     ["count", ...columns].join(", "),

@@ -1,12 +1,13 @@
 // `hashpin/compiled`: importing it turns on generated code. On Node, `hashpin` does so itself.
 import { type Accelerator, accelerator } from "../accelerator.js";
+import { gatherCompiled } from "./gather.js";
 import { readCompiled } from "./read.js";
 import { readTable } from "./read-table.js";
-import { pluckCompiled, writeCompiled } from "./write.js";
+import { writeCompiled } from "./write.js";
 
 Object.assign(accelerator, {
   readInstance: readCompiled,
   writeInstance: writeCompiled,
   readTable,
-  pluck: pluckCompiled,
+  gather: gatherCompiled,
 } satisfies Accelerator);

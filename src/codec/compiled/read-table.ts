@@ -1,7 +1,8 @@
 import { DEFINITION, type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
 import { type Dict, getOwn } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
-import { membersOf, type TypeNode } from "../../schema/type-node.js";
+import { membersOf, type Spec, type TypeNode } from "../../schema/type-node.js";
+import { textsByCode } from "../../tree/packed-texts.js";
 import { type Column, expand, interleave, splitRows, sum, type Table, variantCounts } from "../../tree/table.js";
 import { MISS } from "../accelerator.js";
 import type { Reader } from "../reader.js";
@@ -45,6 +46,16 @@ function splitFloats(items: Float64Array, lengths: Uint32Array): number[][] {
     rows[row] = list;
   }
   return rows;
+}
+
+/** Undefined unless every text is a value of the type as it is. */
+function textsOf(column: Column & { kind: "str" }, spec: Spec): Plan | undefined {
+  const isText = spec.kind === "string" || spec.kind === "path";
+  const { packed } = column;
+  if (!packed || !("codes" in packed)) return isText ? cursor(column.values) : undefined;
+  if (!isText && !("values" in spec && packed.distinct.every((text) => spec.values.includes(text)))) return undefined;
+  const nextCodes = cursor(packed.codes);
+  return (count) => textsByCode(packed.distinct, nextCodes(count));
 }
 
 /** Reads a table column by column. Whatever is unusual throws `MISS`, and the interpreter then reads its rows. */
@@ -113,7 +124,7 @@ class Planner {
       case "bool":
         return spec.kind === "boolean" ? converting(column.values, toBoolean) : undefined;
       case "str":
-        return spec.kind === "string" || spec.kind === "path" ? cursor(column.values) : undefined;
+        return textsOf(column, spec);
       case "datetime":
         return spec.kind === "datetime" ? converting(column.values, toDate) : undefined;
       case "null":
@@ -213,6 +224,11 @@ function holdsTrees(column: Column): boolean {
   return column.kind === "object" ? Object.values(column.fields).some(holdsTrees) : column.kind === "tree";
 }
 
+/** A function of its own, which stays optimised when the plans around it change. */
+function copyInto(values: unknown[], start: number, batch: ArrayLike<unknown>): void {
+  for (let row = 0; row < batch.length; row++) values[start + row] = batch[row];
+}
+
 export function readTable(
   item: TypeNode,
   { column, length }: Table,
@@ -224,10 +240,7 @@ export function readTable(
   try {
     const next = new Planner(scratch).plan(item, column, length, owner, reader.keys.length + 1);
     const values = new Array(length);
-    for (let start = 0; start < length; start += BATCH) {
-      const batch = next(Math.min(BATCH, length - start));
-      for (let row = 0; row < batch.length; row++) values[start + row] = batch[row];
-    }
+    for (let start = 0; start < length; start += BATCH) copyInto(values, start, next(Math.min(BATCH, length - start)));
     // Only the rows can give an issue or a warning its path.
     return reader.adopt(scratch) ? values : undefined;
   } catch {

@@ -13,29 +13,18 @@ import { readValue } from "../read-value.js";
 import type { Reader } from "../reader.js";
 import { constructCode } from "./build.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
-import { quote, Source, WARM_UP } from "./source.js";
+import { convertList, type Slot, unchangedTest, warmingSlot } from "./pieces.js";
+import { quote, Source } from "./source.js";
 
 type Read = (node: unknown, reader: Reader) => unknown;
 
-/** The reader of one class at one stored version. It exists before its code does, so that recursion ends. */
-interface Slot {
-  read: Read;
-}
+/** By class and stored version. */
+const slots = new WeakMap<VersionedConstructor, Map<number, Slot<unknown, Reader>>>();
 
-const slots = new WeakMap<VersionedConstructor, Map<number, Slot>>();
-
-function slotOf(Class: VersionedConstructor, version: number): Slot {
-  if (!slots.has(Class)) slots.set(Class, new Map());
-  const versions = slots.get(Class) as Map<number, Slot>;
-  let uses = 0;
-  const slot: Slot = versions.get(version) ?? {
-    read(node, reader) {
-      if (++uses < WARM_UP) return MISS;
-      slot.read = compileReader(Class, version) ?? (() => MISS);
-      return slot.read(node, reader);
-    },
-  };
-  versions.set(version, slot);
+function slotOf(Class: VersionedConstructor, version: number): Slot<unknown, Reader> {
+  const versions = slots.get(Class) ?? new Map();
+  const slot = versions.get(version) ?? warmingSlot(() => compileReader(Class, version));
+  slots.set(Class, versions.set(version, slot));
   return slot;
 }
 
@@ -46,32 +35,16 @@ export function readCompiled(Declared: VersionedConstructor, node: unknown, read
   const Class = typeof envelope?.object === "string" ? findByName(Declared, envelope.object) : undefined;
   const version = firstReading(envelope?.version);
   if (!Class || !Number.isInteger(version) || (version as number) > Class[DEFINITION].version) return MISS;
-  return (slots.get(Class)?.get(version as number) ?? slotOf(Class, version as number)).read(node, reader);
+  return (slots.get(Class)?.get(version as number) ?? slotOf(Class, version as number)).run(node, reader);
 }
 
 /** A test of whether the node `x` is already the value, or "false". */
-function asIs({ spec, constrained }: TypeNode, x: string, source: Source): string {
-  if (constrained) return "false";
-  switch (spec.kind) {
-    case "int":
-      return `(Number.isSafeInteger(${x}) && !Object.is(${x}, -0))`;
-    case "float":
-      return `typeof ${x} === "number"`;
-    case "string":
-    case "path":
-      return `typeof ${x} === "string"`;
-    case "boolean":
-      return `typeof ${x} === "boolean"`;
-    case "null":
-      return `${x} === null`;
-    case "literal":
-    case "enum":
-      return `(${x} !== 0 && ${source.bind(new Set(spec.values))}.has(${x}))`;
-    case "union":
-      return spec.pair ? `(${asIs(spec.pair.nothing, x, source)} || ${asIs(spec.pair.present, x, source)})` : "false";
-    default:
-      return "false";
-  }
+function asIs(type: TypeNode, x: string, source: Source): string {
+  return unchangedTest(type, x, (spec) => {
+    if (spec.kind === "float") return `typeof ${x} === "number"`;
+    if (spec.kind === "string" || spec.kind === "path") return `typeof ${x} === "string"`;
+    return "values" in spec ? `(${x} !== 0 && ${source.bind(new Set(spec.values))}.has(${x}))` : "false";
+  });
 }
 
 /** The name of a function `(x, reader)` that reads a type. The key of `x` is already on `reader.keys`. */
@@ -99,24 +72,15 @@ function helperFor(type: TypeNode, owner: Definition, source: Source): string {
     );
   }
   if (present.kind === "list" || present.kind === "tupleOf") {
-    return helper(`
-      if (!Array.isArray(x)) ${interpret}
-      const list = [...x];
-      for (let index = 0; index < list.length; index++) {
-        const item = list[index];
-        if (${asIs(present.item, "item", source)}) continue;
-        reader.keys.push(index);
-        list[index] = ${helperFor(present.item, owner, source)}(item, reader);
-        reader.keys.pop();
-      }
-      return list;`);
+    const convert = convertList(asIs(present.item, "item", source), helperFor(present.item, owner, source), "reader");
+    return helper(`if (!Array.isArray(x)) ${interpret} ${convert}`);
   }
   if (present.kind !== "class") return helper(interpret);
   const miss = source.bind(MISS);
   // A lazy class is resolved only once there is a value for it.
   const direct = present.lazy
     ? miss
-    : `${source.bind(slotOf(present.resolve(), present.resolve()[DEFINITION].version))}.read(x, reader)`;
+    : `${source.bind(slotOf(present.resolve(), present.resolve()[DEFINITION].version))}.run(x, reader)`;
   return helper(`
     if (x === null || x === undefined) ${interpret}
     let value = ${direct};

@@ -1,0 +1,55 @@
+// What the generated readers and writers have in common.
+import type { Spec, TypeNode } from "../../schema/type-node.js";
+import { MISS } from "../accelerator.js";
+import { WARM_UP } from "./source.js";
+
+type Run<Input, State> = (input: Input, state: State) => unknown;
+
+/** The place of a generated function. It exists before its code does, so that recursion ends. */
+export interface Slot<Input, State> {
+  run: Run<Input, State>;
+}
+
+/** A slot that declines until it has been used often enough to repay compiling. */
+export function warmingSlot<Input, State>(compile: () => Run<Input, State> | undefined): Slot<Input, State> {
+  let uses = 0;
+  const slot: Slot<Input, State> = {
+    run(input, state) {
+      if (++uses < WARM_UP) return MISS;
+      slot.run = compile() ?? (() => MISS);
+      return slot.run(input, state);
+    },
+  };
+  return slot;
+}
+
+/** A test of whether `x` is the same stored and in memory, or "false". `own` has the kinds that differ by direction. */
+export function unchangedTest({ spec, constrained }: TypeNode, x: string, own: (spec: Spec) => string): string {
+  if (constrained) return "false";
+  switch (spec.kind) {
+    case "int":
+      return `(Number.isSafeInteger(${x}) && !Object.is(${x}, -0))`;
+    case "boolean":
+      return `typeof ${x} === "boolean"`;
+    case "null":
+      return `${x} === null`;
+    case "union":
+      return spec.pair ? `(${spec.members.map((member) => unchangedTest(member, x, own)).join(" || ")})` : "false";
+    default:
+      return own(spec);
+  }
+}
+
+/** Statements that return a copy of the list `x`, in which `convert` has replaced each `item` that fails `test`. */
+export function convertList(test: string, convert: string, walk: "reader" | "writer"): string {
+  return `
+    const list = [...x];
+    for (let index = 0; index < list.length; index++) {
+      const item = list[index];
+      if (${test}) continue;
+      ${walk}.keys.push(index);
+      list[index] = ${convert}(item, ${walk});
+      ${walk}.keys.pop();
+    }
+    return list;`;
+}
