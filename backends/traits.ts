@@ -33,14 +33,12 @@ export const msgpackTraits: BackendTraits = {
   name: "msgpack",
   extensions: [".msgpack", ".mpk"],
   native: ["bytes", "datetime", "ndarray", "nonFinite", "negativeZero", "int64", "float"],
-  tables: /* @__PURE__ */ storeByColumn(({ tables }) =>
-    tables === false ? Number.POSITIVE_INFINITY : MSGPACK_TABLE_FROM,
-  ),
+  tables: /* @__PURE__ */ storeByColumn(({ tables }) => (tables === false ? Infinity : MSGPACK_TABLE_FROM)),
 };
 
 export const hdf5Traits: BackendTraits = {
   name: "hdf5",
   extensions: [".h5", ".hdf5"],
   native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "vector"],
-  tables: /* @__PURE__ */ storeByColumn(({ tables }) => (tables ? 1 : Number.POSITIVE_INFINITY)),
+  tables: /* @__PURE__ */ storeByColumn(({ tables }) => (tables ? 1 : Infinity)),
 };

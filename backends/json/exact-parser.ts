@@ -1,6 +1,7 @@
 import {
   BackendError,
   type DecodeContext,
+  type Limits,
   lineAt,
   narrowInteger,
   type PathKey,
@@ -23,59 +24,61 @@ const WORDS: Record<string, Tree> = { true: true, false: false, null: null };
 const LONGEST_INTEGER = 4300;
 
 class Parser {
-  private at = 0;
-  private readonly keys: PathKey[] = [];
+  #at = 0;
+  readonly #keys: PathKey[] = [];
   /** Comments and trailing commas: in `.jsonc` files, and never in `.json` files, where they would be a mistake. */
-  private readonly relaxed: boolean;
+  readonly #relaxed: boolean;
+  readonly #text: string;
+  readonly #limits: Limits;
+  readonly #onValue: OnValue | undefined;
 
-  constructor(
-    private readonly text: string,
-    private readonly context: DecodeContext,
-    private readonly onValue?: OnValue,
-  ) {
-    this.relaxed = /\.jsonc$/i.test(context.file ?? "");
+  constructor(text: string, { file = "", limits }: DecodeContext, onValue?: OnValue) {
+    this.#text = text;
+    this.#limits = limits;
+    this.#onValue = onValue;
+    this.#relaxed = /\.jsonc$/i.test(file);
   }
 
   document(): Tree {
-    const tree = this.value();
-    if (this.next() !== undefined) this.unexpected("the end of the file");
+    const tree = this.#value();
+    if (this.#next() !== undefined) this.#unexpected("the end of the file");
     return tree;
   }
 
-  private fail(message: string, offset = this.at): never {
-    const column = offset - Math.max(this.text.lastIndexOf("\n", offset - 1), -1);
-    throw new BackendError(`line ${lineAt(this.text, offset)}, column ${column}: ${message}`);
+  #fail(message: string, offset = this.#at): never {
+    const column = offset - Math.max(this.#text.lastIndexOf("\n", offset - 1), -1);
+    throw new BackendError(`line ${lineAt(this.#text, offset)}, column ${column}: ${message}`);
   }
 
-  private unexpected(expected: string): never {
-    const found = /^\S{1,20}/.exec(this.text.slice(this.at, this.at + 20))?.[0];
-    if (this.at >= this.text.length)
-      return this.fail(`expected ${expected}, found the end of the file. It may have been cut short.`);
-    const remedy = /^\/[/*]/.test(found ?? "") && !this.relaxed ? " Comments are allowed in .jsonc files." : "";
-    return this.fail(`expected ${expected} in JSON, found ${JSON.stringify(found ?? this.text[this.at])}.${remedy}`);
+  #unexpected(expected: string): never {
+    const found = /^\S{1,20}/.exec(this.#text.slice(this.#at, this.#at + 20))?.[0];
+    if (this.#at >= this.#text.length)
+      return this.#fail(`expected ${expected}, found the end of the file. It may have been cut short.`);
+    const remedy = /^\/[/*]/.test(found ?? "") && !this.#relaxed ? " Comments are allowed in .jsonc files." : "";
+    return this.#fail(`expected ${expected} in JSON, found ${JSON.stringify(found ?? this.#text[this.#at])}.${remedy}`);
   }
 
-  private match(pattern: RegExp): RegExpExecArray | null {
-    pattern.lastIndex = this.at;
-    const match = pattern.exec(this.text);
-    if (match) this.at = pattern.lastIndex;
+  #match(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.#at;
+    const match = pattern.exec(this.#text);
+    if (match) this.#at = pattern.lastIndex;
     return match;
   }
 
   /** The next character that matters. */
-  private next(): string | undefined {
-    do if (this.text.charCodeAt(this.at) <= 32) this.match(SPACE);
-    while (this.relaxed && this.match(COMMENT));
-    return this.text[this.at];
+  #next(): string | undefined {
+    do if (this.#text.charCodeAt(this.#at) <= 32) this.#match(SPACE);
+    while (this.#relaxed && this.#match(COMMENT));
+    return this.#text[this.#at];
   }
 
-  private string(): string {
-    const { text, at: start } = this;
+  #string(): string {
+    const [text, start] = [this.#text, this.#at];
     let end = start + 1;
     let plain = true;
     for (let code = text.charCodeAt(end); code !== 34; code = text.charCodeAt(end)) {
       if (!(code >= 32))
-        this.fail(
+        this.#fail(
           end >= text.length
             ? "the file ends inside a string. It may have been cut short."
             : "a string is not closed, or holds a control character that needs an escape.",
@@ -84,59 +87,60 @@ class Parser {
       plain &&= code !== 92;
       end += code === 92 ? 2 : 1;
     }
-    this.at = end + 1;
+    this.#at = end + 1;
     try {
       return plain ? text.slice(start + 1, end) : JSON.parse(text.slice(start, end + 1));
     } catch {
-      return this.fail("a string has an invalid escape. Write a backslash as \\\\.", start);
+      return this.#fail("a string has an invalid escape. Write a backslash as \\\\.", start);
     }
   }
 
-  private scalar(): Tree {
-    const start = this.at;
-    const [digits, fraction, exponent] = this.match(NUMBER) ?? [];
+  #scalar(): Tree {
+    const start = this.#at;
+    const [digits, fraction, exponent] = this.#match(NUMBER) ?? [];
     if (digits === undefined) {
-      const [word] = this.match(WORD) ?? this.unexpected("a value");
+      const [word] = this.#match(WORD) ?? this.#unexpected("a value");
       return word in WORDS ? WORDS[word] : Number(word);
     }
     const whole = !fraction && !exponent && digits.length > 15;
     if (whole ? digits.length > LONGEST_INTEGER : !Number.isFinite(Number(digits)))
-      this.fail("this number is too large to hold. Put it in quotes.", start);
+      this.#fail("this number is too large to hold. Put it in quotes.", start);
     return whole ? narrowInteger(BigInt(digits)) : Number(digits);
   }
 
-  private value(): Tree {
-    const opening = this.next();
-    this.onValue?.(this.keys, this.at);
-    if (opening === '"') return this.string();
-    if (opening !== "[" && opening !== "{") return this.scalar();
-    if (this.keys.length > parserDepth(this.context.limits)) throw tooDeep(this.context.limits, this.keys);
+  #value(): Tree {
+    const opening = this.#next();
+    this.#onValue?.(this.#keys, this.#at);
+    if (opening === '"') return this.#string();
+    if (opening !== "[" && opening !== "{") return this.#scalar();
+    if (this.#keys.length > parserDepth(this.#limits)) throw tooDeep(this.#limits, this.#keys);
     const closing = opening === "[" ? "]" : "}";
     const list: Tree[] = [];
     const object: TreeObject = {};
-    this.at++;
-    while (this.next() !== closing) {
-      const key = opening === "[" ? list.length : this.key(object);
-      this.keys.push(key);
-      if (typeof key === "number") list.push(this.value());
-      else setOwn(object, key, this.value());
-      this.keys.pop();
-      if (this.next() === closing) break;
-      if (this.next() !== ",") this.unexpected(`"," or "${closing}"`);
-      const comma = this.at++;
-      if (this.next() === closing && !this.relaxed) this.fail(`found a comma before "${closing}". Remove it.`, comma);
+    this.#at++;
+    while (this.#next() !== closing) {
+      const key = opening === "[" ? list.length : this.#key(object);
+      this.#keys.push(key);
+      if (typeof key === "number") list.push(this.#value());
+      else setOwn(object, key, this.#value());
+      this.#keys.pop();
+      if (this.#next() === closing) break;
+      if (this.#next() !== ",") this.#unexpected(`"," or "${closing}"`);
+      const comma = this.#at++;
+      if (this.#next() === closing && !this.#relaxed)
+        this.#fail(`found a comma before "${closing}". Remove it.`, comma);
     }
-    this.at++;
+    this.#at++;
     return opening === "[" ? list : object;
   }
 
-  private key(object: TreeObject): string {
-    const start = this.at;
-    const key = this.text[start] === '"' ? this.string() : this.unexpected("a key in double quotes");
+  #key(object: TreeObject): string {
+    const start = this.#at;
+    const key = this.#text[start] === '"' ? this.#string() : this.#unexpected("a key in double quotes");
     if (Object.hasOwn(object, key))
-      this.fail(`the key ${JSON.stringify(key)} is repeated. Remove one of the two.`, start);
-    if (this.next() !== ":") this.unexpected('":"');
-    this.at++;
+      this.#fail(`the key ${JSON.stringify(key)} is repeated. Remove one of the two.`, start);
+    if (this.#next() !== ":") this.#unexpected('":"');
+    this.#at++;
     return key;
   }
 }

@@ -9,13 +9,13 @@ function keysInText(text: string): number {
 
 /** NaN if the tree is too deep, or has a number that may have been rounded. */
 function keysInTree(node: object, depthLeft: number): number {
-  if (depthLeft < 0) return Number.NaN;
+  if (depthLeft < 0) return NaN;
   let count = 0;
   if (Array.isArray(node)) {
     for (let index = 0; index < node.length; index++) {
       const part = node[index];
       if (typeof part === "object") count += part === null ? 0 : keysInTree(part, depthLeft - 1);
-      else if (typeof part === "number" && Math.abs(part) > Number.MAX_SAFE_INTEGER) return Number.NaN;
+      else if (typeof part === "number" && Math.abs(part) > Number.MAX_SAFE_INTEGER) return NaN;
     }
     return count;
   }
@@ -23,7 +23,7 @@ function keysInTree(node: object, depthLeft: number): number {
     const part = (node as Record<string, unknown>)[key];
     count++;
     if (typeof part === "object") count += part === null ? 0 : keysInTree(part, depthLeft - 1);
-    else if (typeof part === "number" && Math.abs(part) > Number.MAX_SAFE_INTEGER) return Number.NaN;
+    else if (typeof part === "number" && Math.abs(part) > Number.MAX_SAFE_INTEGER) return NaN;
   }
   return count;
 }

@@ -15,10 +15,7 @@ function quoteInexact(text: string): string {
   let copied = 0;
   outline(text, {
     onBare(token, offset) {
-      if (
-        DATE_OR_TIME.exec(token)?.index !== 0 &&
-        !(/[eE]/.test(token) && Math.abs(Number(token)) === Number.POSITIVE_INFINITY)
-      )
+      if (DATE_OR_TIME.exec(token)?.index !== 0 && !(/[eE]/.test(token) && Math.abs(Number(token)) === Infinity))
         return;
       quoted += `${text.slice(copied, offset)}"${token}"`;
       copied = offset + token.length;

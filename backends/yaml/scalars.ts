@@ -36,9 +36,8 @@ function numberLike(text: string): Tree {
     // PyYAML takes 1e3 for text, and so leaves hashes such as 0e4044 unquoted.
     return new Ambiguous(/^\d+[eE]\d+$/.test(text) ? [text, Number(text)] : [Number(text), text]);
   }
-  if (/^[+-]?\.(?:inf|Inf|INF)$/.test(text))
-    return new Ambiguous([(text[0] === "-" ? -1 : 1) * Number.POSITIVE_INFINITY, text]);
-  if (/^\.(?:nan|NaN|NAN)$/.test(text)) return new Ambiguous([Number.NaN, text]);
+  if (/^[+-]?\.(?:inf|Inf|INF)$/.test(text)) return new Ambiguous([(text[0] === "-" ? -1 : 1) * Infinity, text]);
+  if (/^\.(?:nan|NaN|NAN)$/.test(text)) return new Ambiguous([NaN, text]);
   if (/^[+-]?(?:0o[0-7]+|0b[01][01_]*|0x[\da-fA-F][\da-fA-F_]*|[1-9][\d_]*)$/.test(text))
     return new Ambiguous([text, integer(text)]);
   return /^[+-]?\d[\d_]*\.[\d_]*$/.test(text) ? new Ambiguous([text, Number(text.replaceAll("_", ""))]) : text;

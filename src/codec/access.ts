@@ -2,7 +2,7 @@ import { formatPath, invalid, type PathKey } from "../errors.js";
 import { accept, memberFor } from "../schema/accept.js";
 import { checkConstraints } from "../schema/constraints.js";
 import { classOfValue, type Definition, definitionOfValue } from "../schema/definition.js";
-import { type Dict, getField, setOwn } from "../schema/objects.js";
+import { type Dict, getField, isObject, setOwn } from "../schema/objects.js";
 import { type Path, parsePath } from "../schema/paths.js";
 import { didYouMean, show } from "../schema/show.js";
 import { classType, type TypeNode } from "../schema/type-node.js";
@@ -47,7 +47,7 @@ function memberOf({ type, value }: Place): TypeNode {
 function keysIn(place: Place): PathKey[] | undefined {
   const { spec } = memberOf(place);
   const { value } = place;
-  if (typeof value !== "object" || value === null) return undefined;
+  if (!isObject(value)) return undefined;
   if (spec.kind === "class" || spec.kind === "object")
     return (definitionOfValue(value) ?? (spec as Definition & typeof spec)).fields.map(({ name }) => name);
   if (!["list", "tuple", "tupleOf", "record", "map", "json"].includes(spec.kind)) return undefined;
@@ -81,7 +81,7 @@ function slotIn(place: Place, text: string, root: object): Slot {
   }
   const fields = definitionOfValue(parent)?.fields ?? (spec.kind === "object" ? spec.fields : undefined);
   let type: TypeNode | undefined;
-  if (typeof parent !== "object" || parent === null) type = undefined;
+  if (!isObject(parent)) type = undefined;
   else if (fields) type = fields.find(({ name }) => name === key)?.type;
   else if (spec.kind === "record") type = spec.value;
   else if (Array.isArray(parent) && !((key as number) < parent.length)) type = undefined;

@@ -9,7 +9,7 @@ const MOST_CODES = 256;
 /** Past this length, the engine's own calls are faster than a loop. */
 const SHORT_TEXT = 40;
 /** Well under the longest string that engines allow. */
-const MOST_BYTES = 2 ** 28;
+const MOST_BYTES = 250_000_000;
 
 export interface Texts {
   /** The rows of the table. A column inside lists has more texts, or fewer. */

@@ -68,7 +68,7 @@ export function writeDocument(
         `expected an instance of a versioned class, found ${show(value)}. Make one with new, or with fromPlain.`,
       );
     }
-    const never = Number.POSITIVE_INFINITY;
+    const never = Infinity;
     const tableFrom = (editsFields(options) ? undefined : traits.tables?.from(options)) ?? never;
     if (!options.sharedRefs) return write(undefined, tableFrom);
     const sharing = new Sharing();

@@ -4,18 +4,13 @@ import { numberToText } from "../tree/scalar-text.js";
 // Python's spellings, and those that people type.
 const WORDS = new Map<string, boolean | number | null>([
   ["True", true],
-  ["true", true],
   ["False", false],
-  ["false", false],
   ["None", null],
-  ["null", null],
-  ["nan", Number.NaN],
-  ["NaN", Number.NaN],
-  ["inf", Number.POSITIVE_INFINITY],
-  ["Infinity", Number.POSITIVE_INFINITY],
-  ["-inf", Number.NEGATIVE_INFINITY],
-  ["-Infinity", Number.NEGATIVE_INFINITY],
+  ["nan", NaN],
+  ["inf", Infinity],
+  ["-inf", -Infinity],
 ]);
+for (const value of [...WORDS.values()]) WORDS.set(String(value), value);
 
 /** A written scalar as the text of a dict key. */
 export function keyToText(node: unknown): string {

@@ -9,8 +9,7 @@ import { isStoredAs, type StoredKind } from "../schema/union.js";
 import { isArrayJson } from "../tree/array-json.js";
 import { hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
-import { Ambiguous } from "../tree/nodes.js";
-import { Table } from "../tree/table.js";
+import { Ambiguous, Rows } from "../tree/nodes.js";
 import { NO_MATCH } from "./read-scalar.js";
 import { readValue } from "./read-value.js";
 import type { Reader } from "./reader.js";
@@ -24,7 +23,7 @@ export function storedKindOf(node: unknown): StoredKind | undefined {
   if (node === null || node === undefined) return "null";
   if (isPlainObject(node))
     return hasEnvelope(node) || node[REFERENCE] !== undefined ? "instance" : isArrayJson(node) ? "array" : "dict";
-  if (Array.isArray(node) || node instanceof Table || node instanceof Set) return "list";
+  if (Array.isArray(node) || node instanceof Rows || node instanceof Set) return "list";
   if (node instanceof Date || node instanceof RegExp || isBytes(node)) return "text";
   if (node instanceof NDArray || ArrayBuffer.isView(node)) return "array";
   return node instanceof Map ? "dict" : definitionOfValue(node) && "instance";

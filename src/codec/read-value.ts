@@ -1,5 +1,5 @@
 import { messageOf } from "../errors.js";
-import { hasForm } from "../schema/accept.js";
+import { checkJson } from "../schema/accept.js";
 import { copyValue } from "../schema/defaults.js";
 import type { Definition } from "../schema/definition.js";
 import { mismatch } from "../schema/expected.js";
@@ -10,8 +10,8 @@ import { isStoredAs } from "../schema/union.js";
 import { isArrayJson } from "../tree/array-json.js";
 import { hasEnvelope } from "../tree/envelope.js";
 import { isReservedKey } from "../tree/keys.js";
-import { Ambiguous, firstReading } from "../tree/nodes.js";
-import { Table } from "../tree/table.js";
+import { Ambiguous, firstReading, Rows } from "../tree/nodes.js";
+import type { Table } from "../tree/table.js";
 import { accelerator } from "./accelerator.js";
 import { keyFromText } from "./map-keys.js";
 import { arrayToLists, readArray, storedArray } from "./read-array.js";
@@ -24,7 +24,7 @@ import { open, view } from "./view.js";
 
 function itemsOf(node: unknown, reader: Reader): readonly unknown[] | undefined {
   if (Array.isArray(node)) return node;
-  if (node instanceof Table) return node.rows();
+  if (node instanceof Rows) return node.rows();
   if (node instanceof Set) return [...node];
   const array = storedArray(node, reader);
   return array && arrayToLists(array, reader);
@@ -37,7 +37,9 @@ function readSequence(
   reader: Reader,
 ): unknown {
   let values =
-    node instanceof Table && spec.kind !== "tuple" ? accelerator.readTable(spec.item, node, owner, reader) : undefined;
+    node instanceof Rows && spec.kind !== "tuple"
+      ? accelerator.readTable(spec.item, node as Table, owner, reader)
+      : undefined;
   if (!values) {
     const items = itemsOf(node, reader);
     if (!items || (spec.kind === "tuple" && items.length !== spec.items.length)) return NO_MATCH;
@@ -74,18 +76,8 @@ function readDict(spec: SpecOf<"record" | "map">, node: unknown, owner: Definiti
   return spec.kind === "record" ? record : map;
 }
 
-/** Checks a view, which may also hold arrays, instances and whatever a step made. */
-function checkJson(type: TypeNode, value: unknown, reader: Reader): void {
-  if (!hasForm(type, value)) reader.fail(mismatch(type, value));
-  else if (typeof value === "object" && value !== null) {
-    for (const [key, part] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
-      reader.keys.push(key);
-      if (typeof key === "string" && isReservedKey(key))
-        reader.fail("expected a JSON value, found a key that is reserved for the stored format");
-      else checkJson(type, part, reader);
-      reader.keys.pop();
-    }
-  }
+function reservedInJson(key: string): string | undefined {
+  return isReservedKey(key) ? "expected a JSON value, found a key that is reserved for the stored format" : undefined;
 }
 
 function readCustom(
@@ -140,7 +132,8 @@ function readParts(type: TypeNode, node: unknown, owner: Definition, reader: Rea
       return readCustom(type, spec, node, owner, reader);
     case "json": {
       const value = view(node, reader);
-      checkJson(type, value, reader);
+      // A view may also hold arrays, instances and whatever a step made.
+      checkJson(type, value, reader, reservedInJson);
       return value;
     }
     default:
@@ -153,7 +146,7 @@ function describeMismatch(type: TypeNode, stored: unknown, reader: Reader): stri
   const node = firstReading(stored);
   if (isPlainObject(node) && hasEnvelope(node)) return mismatch(type, node).replace(/an object$/, "a versioned object");
   const found =
-    node instanceof Table
+    node instanceof Rows
       ? new Array(node.length)
       : isPlainObject(node) && isArrayJson(node)
         ? reader.decodeArray(node)

@@ -15,6 +15,8 @@ export interface Origin {
   readonly file?: string | undefined;
   readonly omitsNull?: boolean | undefined;
   readonly mayRewrite?: boolean | undefined;
+  /** In a downgrade: the data is as it was written for a backend, not as one reads it. */
+  readonly isWritten?: boolean;
 }
 
 /** The state of one load. */
@@ -31,8 +33,9 @@ export class Reader extends Walk {
   cause: unknown;
   /** Where an issue is in the file, when a rename or an alias makes that differ from its path. */
   storedPlaces: Map<Issue, PathKey[]> | undefined;
-  private warnings: Map<string, Warning> | undefined;
-  private arrayBytes = 0;
+  warnings: Map<string, Warning> | undefined;
+  /** What compressed arrays have expanded to so far. */
+  arrayBytes = 0;
 
   constructor(
     readonly root: unknown,
@@ -50,10 +53,6 @@ export class Reader extends Walk {
 
   get fellBack(): boolean {
     return this.warnings !== undefined && [...this.warnings.values()].some(({ code }) => code === "FALLBACK_USED");
-  }
-
-  get hasFindings(): boolean {
-    return this.issues.length > 0 || Boolean(this.warnings?.size);
   }
 
   checkDepth(): void {
@@ -83,23 +82,6 @@ export class Reader extends Walk {
       this.warnings = new Map([...this.warnings].slice(0, warningsBefore));
     }
     return { value, issues };
-  }
-
-  /** A reader at the same place whose work can be thrown away. */
-  fork(): Reader {
-    const fork = new Reader(this.root, this.options, this.origin);
-    fork.keys.push(...this.keys);
-    fork.unversioned = this.unversioned;
-    fork.arrayBytes = this.arrayBytes;
-    return fork;
-  }
-
-  /** Takes over the work of a fork, unless it has something to report. */
-  adopt(fork: Reader): boolean {
-    if (fork.hasFindings || fork.references) return false;
-    this.migrated ||= fork.migrated;
-    this.arrayBytes = fork.arrayBytes;
-    return true;
   }
 
   deliverWarnings(): void {

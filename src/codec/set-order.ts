@@ -1,10 +1,10 @@
-import { compareText, isPlainObject } from "../schema/objects.js";
+import { compareText, isObject, isPlainObject } from "../schema/objects.js";
 
 /** Deep enough to order real elements, and shallow enough to end on a cycle. */
 const KEY_DEPTH = 3;
 
 function textKey(value: unknown, depth: number): string {
-  if (typeof value !== "object" || value === null || value instanceof RegExp) return String(value);
+  if (!isObject(value) || value instanceof RegExp) return String(value);
   if (value instanceof Date) return String(value.getTime());
   if (depth === 0 || "dtype" in value) return "";
   const parts =
@@ -22,11 +22,7 @@ function textKey(value: unknown, depth: number): string {
 export function inStableOrder(set: ReadonlySet<unknown>): unknown[] {
   const keyed = [...set].map((value) => {
     const number =
-      typeof value === "number" || typeof value === "bigint"
-        ? value
-        : value instanceof Date
-          ? value.getTime()
-          : Number.NaN;
+      typeof value === "number" || typeof value === "bigint" ? value : value instanceof Date ? value.getTime() : NaN;
     return {
       value,
       number,

@@ -7,8 +7,8 @@ export class Sharing {
   /** The envelope that each instance was written with, which gets an id when the instance is met again. */
   readonly envelopes = new Map<object, TreeObject>();
   readonly repeated = new Set<object>();
-  private readonly waiting: { instance: object; keys: PathKey[]; write(writer: Writer): void }[] = [];
-  private lastId = 0;
+  readonly #waiting: { instance: object; keys: PathKey[]; write(writer: Writer): void }[] = [];
+  #lastId = 0;
 
   /** `known` is the `repeated` of an earlier pass over the same value. */
   constructor(readonly known?: ReadonlySet<object>) {}
@@ -18,11 +18,11 @@ export class Sharing {
     const first = this.envelopes.get(instance);
     if (!first) {
       this.envelopes.set(instance, envelope);
-      if (this.known?.has(instance)) envelope.id = ++this.lastId;
+      if (this.known?.has(instance)) envelope.id = ++this.#lastId;
       return undefined;
     }
     this.repeated.add(instance);
-    first.id ??= ++this.lastId;
+    first.id ??= ++this.#lastId;
     return first.id as number;
   }
 
@@ -31,11 +31,11 @@ export class Sharing {
    * list of entities that point to each other stays a list rather than one deep chain.
    */
   postpone(instance: object, keys: readonly PathKey[], write: (writer: Writer) => void): void {
-    this.waiting.push({ instance, keys: [...keys], write });
+    this.#waiting.push({ instance, keys: [...keys], write });
   }
 
   finish(writer: Writer): void {
-    for (const { keys, write } of this.waiting) {
+    for (const { keys, write } of this.#waiting) {
       writer.keys.splice(0, writer.keys.length, ...keys);
       write(writer);
     }
@@ -43,6 +43,6 @@ export class Sharing {
 
   /** Forgets the instances of a part that is going to be written again. Each of them is waiting. */
   forgetAfter(count: number): void {
-    for (const { instance } of this.waiting.splice(count)) this.envelopes.delete(instance);
+    for (const { instance } of this.#waiting.splice(count)) this.envelopes.delete(instance);
   }
 }

@@ -19,42 +19,46 @@ function copyArrays(node: unknown): unknown {
 
 /** Lends a reader to migration steps. */
 export class ReaderHost implements StepHost {
-  constructor(private readonly reader: Reader) {}
+  readonly #reader: Reader;
+
+  constructor(reader: Reader) {
+    this.#reader = reader;
+  }
 
   get path(): string {
-    return this.reader.path;
+    return this.#reader.path;
   }
 
   get file(): string | undefined {
-    return this.reader.origin.file;
+    return this.#reader.origin.file;
   }
 
   get mayRewrite(): boolean {
-    return this.reader.origin.mayRewrite === true;
+    return this.#reader.origin.mayRewrite === true;
   }
 
   view(node: unknown): unknown {
-    return view(node, this.reader);
+    return view(node, this.#reader);
   }
 
   copy(constant: unknown): unknown {
-    return copyArrays(view(constant, this.reader));
+    return copyArrays(view(constant, this.#reader));
   }
 
   restore(stored: unknown, edited: unknown): unknown {
-    return this.reader.viewDropped ? restore(stored, edited, this.reader) : edited;
+    return this.#reader.viewDropped ? restore(stored, edited, this.#reader) : edited;
   }
 
   open(node: unknown): Dict | unknown[] | undefined {
-    return open(node, this.reader);
+    return open(node, this.#reader);
   }
 
   decodeFields(fields: readonly Field[], data: Dict, owner: Definition): { values: Dict; rest: Dict } {
-    const { reader } = this;
+    const reader = this.#reader;
     const { selection } = reader;
-    // `only` and `omit` name today's fields. In a downgrade, the data is as it was written for a backend.
+    // `only` and `omit` name today's fields.
     reader.selection = undefined;
-    const stored = reader.root === undefined ? (view(data, reader) as Dict) : data;
+    const stored = reader.origin.isWritten ? (view(data, reader) as Dict) : data;
     const { value, issues } = reader.attempt(() => readFields(fields, stored, owner, reader));
     reader.selection = selection;
     if (issues.length > 0) throw new ValidationError(issues);
@@ -66,6 +70,6 @@ export class ReaderHost implements StepHost {
     refuseStrangers(fields, values, walk);
     const accepted = acceptFields(fields, values, walk);
     walk.throwIssues();
-    return fieldsToView(fields, accepted, owner, this.reader.limits);
+    return fieldsToView(fields, accepted, owner, this.#reader.limits);
   }
 }

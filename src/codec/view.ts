@@ -1,14 +1,13 @@
+import { toBase64 } from "#platform";
 import { definitionOfValue } from "../schema/definition.js";
 import { isBytes, type TypedArray, typedArrayName } from "../schema/dtype.js";
 import { NDArray } from "../schema/ndarray.js";
-import { type Dict, getOwn, isPlainObject, mapValues } from "../schema/objects.js";
+import { type Dict, getOwn, isObject, isPlainObject, mapValues } from "../schema/objects.js";
 import { isArrayJson } from "../tree/array-json.js";
-import { toBase64 } from "../tree/base64.js";
 import { closeInstance, hasEnvelope, openInstance } from "../tree/envelope.js";
-import { Ambiguous, Float, firstReading, narrowInteger, Vector } from "../tree/nodes.js";
+import { Ambiguous, Float, firstReading, narrowInteger, Rows, Vector } from "../tree/nodes.js";
 import { sameView } from "../tree/same-view.js";
 import { datetimeToText, regexpToText } from "../tree/scalar-text.js";
-import { Table } from "../tree/table.js";
 import type { Reader } from "./reader.js";
 import { instanceToView } from "./write-instance.js";
 
@@ -25,7 +24,7 @@ export function open(stored: unknown, reader: Reader): Dict | unknown[] | undefi
   const node = firstReading(stored);
   if (Array.isArray(node) || node instanceof Set) return [...node];
   if (node instanceof Vector) return [...node.values];
-  if (node instanceof Table) return [...node.rows()];
+  if (node instanceof Rows) return [...node.rows()];
   if (node instanceof Map)
     return Object.fromEntries([...node].map(([key, value]) => [textOf(key) ?? String(key), value]));
   if (definitionOfValue(node)) return instanceToView(node as Dict, reader.limits);
@@ -42,7 +41,7 @@ function isRicherThanView(node: unknown): boolean {
 
 /** A deep copy of stored data, or of what a step made, in the one form that untyped steps see. */
 export function view(node: unknown, reader: Reader): unknown {
-  if (typeof node !== "object" || node === null) return typeof node === "bigint" ? narrowInteger(node) : node;
+  if (!isObject(node)) return typeof node === "bigint" ? narrowInteger(node) : node;
   if (isRicherThanView(node)) reader.viewDropped = true;
   if (node instanceof Ambiguous) return view(node.readings[0], reader);
   if (node instanceof Float) return node.value;

@@ -10,7 +10,7 @@ import {
   findByName,
   type VersionedConstructor,
 } from "../schema/definition.js";
-import { type Dict, getField, isPlainObject, mapValues, setOwn } from "../schema/objects.js";
+import { type Dict, getField, isObject, isPlainObject, mapValues, setOwn } from "../schema/objects.js";
 import { state } from "../schema/state.js";
 import { type Field, hasMember, partsOf, type TypeNode } from "../schema/type-node.js";
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
@@ -29,7 +29,7 @@ export function envelopeOf({ name, version, hash }: Definition): TreeObject {
 
 /** Whether a field at its default can be left out. With `sharedRefs`, an equal instance is not the same one. */
 function isOmittable(type: TypeNode, value: unknown, writer: Writer): boolean {
-  const hasIdentity = writer.sharing && typeof value === "object" && value !== null && holdsInstances(type);
+  const hasIdentity = writer.sharing && isObject(value) && holdsInstances(type);
   return (!hasIdentity || isEmptyCollection(value)) && isAtDefault(type, value);
 }
 

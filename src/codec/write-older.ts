@@ -1,10 +1,11 @@
 import { invalid } from "../errors.js";
 import { migrateBack } from "../migrate/downgrade.js";
 import type { Definition } from "../schema/definition.js";
-import { type Dict, getOwn, isPlainObject } from "../schema/objects.js";
+import { type Dict, getOwn } from "../schema/objects.js";
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
 import type { TreeObject } from "../tree/nodes.js";
 import { Reader } from "./reader.js";
+import { forEachContainer } from "./references.js";
 import { ReaderHost } from "./step-host.js";
 import { writeUntyped } from "./write-value.js";
 import type { Writer } from "./writer.js";
@@ -18,7 +19,7 @@ export function versionToWrite({ name, version }: Definition, { options: { asVer
 /** Turns a written instance, whose nested instances are done, into an older version. */
 export function writeOlder(definition: Definition, version: number, written: TreeObject, writer: Writer): TreeObject {
   const { [ENVELOPE]: current, ...fields } = written;
-  const reader = new Reader(undefined, { limits: writer.limits }, { mayRewrite: true });
+  const reader = new Reader(undefined, { limits: writer.limits }, { mayRewrite: true, isWritten: true });
   reader.keys.push(...writer.keys);
   const { envelope, data } = migrateBack(definition, version, fields, new ReaderHost(reader), writer.options.context);
   const { id } = current as Dict;
@@ -28,13 +29,10 @@ export function writeOlder(definition: Definition, version: number, written: Tre
 /** A step may have dropped the one place where a shared instance was written out. */
 export function checkReferences(tree: TreeObject): void {
   const [defined, wanted] = [new Set(), new Set()];
-  const nodes = new Set<unknown>([tree]);
-  for (const node of nodes) {
-    if (!Array.isArray(node) && !isPlainObject(node)) continue;
-    defined.add((node as Dict<Dict | undefined>)[ENVELOPE]?.id);
-    wanted.add((node as Dict)[REFERENCE]);
-    for (const part of Object.values(node)) nodes.add(part);
-  }
+  forEachContainer(tree, (node, id) => {
+    defined.add(id);
+    wanted.add(node[REFERENCE]);
+  });
   if ([...wanted].some((id) => id !== undefined && !defined.has(id))) {
     throw invalid("a downgrade dropped an instance that another field refers to. Save without sharedRefs.");
   }

@@ -27,7 +27,7 @@ import {
 import { inStableOrder } from "./set-order.js";
 import { envelopeOf, isLeftOut, isRestorable, mayBeLeftOut } from "./write-instance.js";
 import { writeValue } from "./write-value.js";
-import type { Writer } from "./writer.js";
+import { Writer } from "./writer.js";
 
 function insist(condition: boolean): void {
   if (!condition) throw INVALID;
@@ -192,6 +192,16 @@ function hasPreserved(values: readonly unknown[]): boolean {
   return preserved !== undefined && values.some((value) => preserved.has(value as object));
 }
 
+/** A writer at the same place whose work can be thrown away. */
+function forkOf(writer: Writer): Writer {
+  const fork = new Writer(writer.native, writer.options);
+  fork.keys.push(...writer.keys);
+  fork.ancestors.push(...writer.ancestors);
+  fork.ancestorDepths.push(...writer.ancestorDepths);
+  fork.sharing = writer.sharing;
+  return fork;
+}
+
 /** A list of instances by column, or undefined if it has to be written row by row. */
 export function writeTable(
   item: TypeNode,
@@ -201,7 +211,7 @@ export function writeTable(
 ): Table | undefined {
   if (!presentMembers(item).some(({ spec }) => spec.kind === "class" || spec.kind === "object")) return undefined;
   // A fork writes no tables itself, so that a failure is never retried at every level.
-  const fork = writer.fork();
+  const fork = forkOf(writer);
   const met = writer.sharing?.envelopes.size ?? 0;
   try {
     const column = new Gatherer(fork).column(item, values, owner);

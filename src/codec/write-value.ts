@@ -1,3 +1,4 @@
+import { toBase64 } from "#platform";
 import { messageOf, ValidationError } from "../errors.js";
 import { hasForm, memberFor } from "../schema/accept.js";
 import { checkConstraints } from "../schema/constraints.js";
@@ -11,7 +12,6 @@ import type { SpecOf, TypeNode } from "../schema/type-node.js";
 import { holdsNull } from "../schema/union.js";
 import { elementsToBytes } from "../tree/array-bytes.js";
 import { arrayToJson } from "../tree/array-json.js";
-import { toBase64 } from "../tree/base64.js";
 import { ENVELOPE, isReservedKey } from "../tree/keys.js";
 import { Float, type Tree, type TreeObject, Vector } from "../tree/nodes.js";
 import { datetimeToText, regexpFromText, regexpToText, rememberedText } from "../tree/scalar-text.js";

@@ -10,22 +10,12 @@ import type { writeTable } from "./write-table.js";
 
 export type Natives = Readonly<Partial<Record<NativeKind, boolean>>>;
 
+const nativesCache = new WeakMap<readonly NativeKind[], Natives>();
+
 export function toNatives(kinds: readonly NativeKind[] = []): Natives {
-  const has = (kind: NativeKind): boolean => kinds.includes(kind);
-  // Spelled out, so that every writer's object has one shape.
-  return {
-    bytes: has("bytes"),
-    datetime: has("datetime"),
-    ndarray: has("ndarray"),
-    nonFinite: has("nonFinite"),
-    negativeZero: has("negativeZero"),
-    int64: has("int64"),
-    bigint: has("bigint"),
-    float: has("float"),
-    vector: has("vector"),
-    comment: has("comment"),
-    loneSurrogate: has("loneSurrogate"),
-  } satisfies Required<Natives>;
+  const natives = nativesCache.get(kinds) ?? Object.fromEntries(kinds.map((kind) => [kind, true]));
+  nativesCache.set(kinds, natives);
+  return natives;
 }
 
 /** The form that steps see. */
@@ -46,12 +36,13 @@ export class Writer extends Walk {
   unspelled = 0;
   sharing: Sharing | undefined;
   /** The length from which lists of instances are written by column. */
-  tableFrom = Number.POSITIVE_INFINITY;
+  tableFrom = Infinity;
   writeTable: typeof writeTable | undefined;
   /** Leaves instances as they are, for data that is read again at once. */
   keepsInstances = false;
-  private ancestors: object[] = [];
-  private ancestorDepths: number[] = [];
+  /** What is being written around this place, and the number of keys that lead to each. */
+  readonly ancestors: object[] = [];
+  readonly ancestorDepths: number[] = [];
 
   constructor(
     readonly native: Natives,
@@ -61,16 +52,6 @@ export class Writer extends Walk {
     this.limits = resolveLimits(options.limits);
     this.commenting = Boolean(native.comment && options.commentDefaults) && options.asVersion === undefined;
     this.isPlain = !this.commenting && !editsFields(options);
-  }
-
-  /** A writer at the same place whose work can be thrown away. */
-  fork(): Writer {
-    const fork = new Writer(this.native, this.options);
-    fork.keys.push(...this.keys);
-    fork.ancestors = [...this.ancestors];
-    fork.ancestorDepths = [...this.ancestorDepths];
-    fork.sharing = this.sharing;
-    return fork;
   }
 
   /** Finishes an instance, which began when `unspelled` was `since`. */

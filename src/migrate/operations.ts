@@ -7,60 +7,65 @@ import { applyPatch } from "./patch.js";
 
 /** One instance's fields while steps work on them. Only the top level is its own; deeper levels are copied on write. */
 export class Draft {
-  constructor(
-    public data: Dict,
-    private readonly owner: Definition,
-    private readonly host: StepHost,
-    /** The second argument of a downgrade's functions. */
-    private readonly context?: unknown,
-  ) {}
+  data: Dict;
+  readonly #owner: Definition;
+  readonly #host: StepHost;
+  /** The second argument of a downgrade's functions. */
+  readonly #context: unknown;
+
+  constructor(data: Dict, owner: Definition, host: StepHost, context?: unknown) {
+    this.data = data;
+    this.#owner = owner;
+    this.#host = host;
+    this.#context = context;
+  }
 
   /** Throws the reason if the operation cannot be done. */
   apply(operation: Operation): void {
     switch (operation.op) {
       case "rename":
-        this.create(operation.to, this.take(operation.from));
+        this.#create(operation.to, this.#take(operation.from));
         break;
       case "drop":
-        this.take(operation.field);
+        this.#take(operation.field);
         break;
       case "add": {
         const { field, value } = operation;
-        const place = this.find(field, true);
+        const place = this.#find(field, true);
         // A nullable object that is null has nowhere to put the field, and needs none.
         if (!place || getOwn(...place) !== undefined) break;
-        const given = typeof value === "function" ? synchronous(value()) : this.host.copy(value);
+        const given = typeof value === "function" ? synchronous(value()) : this.#host.copy(value);
         if (given !== undefined) setOwn(...place, given);
         break;
       }
       case "convert":
-        this.combine([operation.field], { [operation.field]: operation.convert }, true);
+        this.#combine([operation.field], { [operation.field]: operation.convert }, true);
         break;
       case "derive":
-        this.combine(operation.from, { [operation.field]: operation.convert }, false);
+        this.#combine(operation.from, { [operation.field]: operation.convert }, false);
         break;
       case "split":
-        this.combine([operation.field], operation.into, true);
+        this.#combine([operation.field], operation.into, true);
         break;
       case "merge":
-        this.combine(operation.from, { [operation.into]: operation.convert }, true);
+        this.#combine(operation.from, { [operation.into]: operation.convert }, true);
         break;
       case "patch":
-        this.data = applyPatch(operation.patch, this.data, this.host);
+        this.data = applyPatch(operation.patch, this.data, this.#host);
         break;
       case "function":
-        this.runFunction(operation);
+        this.#runFunction(operation);
         break;
       case "typed":
-        this.runTyped(operation);
+        this.#runTyped(operation);
         break;
       case "requiresUpgrade":
     }
   }
 
   /** The object and key that a field path ends at. A name with a dot in it wins over a path. */
-  private find(path: string, creating: boolean): [Dict, string] | undefined {
-    if (!path.includes(".") || Object.hasOwn(this.data, path) || this.owner.fields.some(({ name }) => name === path)) {
+  #find(path: string, creating: boolean): [Dict, string] | undefined {
+    if (!path.includes(".") || Object.hasOwn(this.data, path) || this.#owner.fields.some(({ name }) => name === path)) {
       return [this.data, path];
     }
     const keys = path.split(".");
@@ -69,9 +74,9 @@ export class Draft {
     for (const key of keys) {
       const stored = getOwn(parent, key);
       if (stored === undefined && !creating) return undefined;
-      const child = stored === undefined ? {} : this.host.open(stored);
+      const child = stored === undefined ? {} : this.#host.open(stored);
       if (!isPlainObject(child)) {
-        const found = this.host.view(stored);
+        const found = this.#host.view(stored);
         if (found === null) return undefined;
         throw new Error(`the path ${show(path)} needs an object at ${show(key)}, found ${show(found)}`);
       }
@@ -81,16 +86,16 @@ export class Draft {
     return [parent, last];
   }
 
-  private take(path: string, remove = true): unknown {
-    const place = this.find(path, false);
+  #take(path: string, remove = true): unknown {
+    const place = this.#find(path, false);
     const value = place && getOwn(...place);
     if (place && remove) delete place[0][place[1]];
     return value;
   }
 
-  private create(path: string, value: unknown): void {
+  #create(path: string, value: unknown): void {
     if (value === undefined) return;
-    const place = this.find(path, true);
+    const place = this.#find(path, true);
     if (!place) throw new Error(`cannot set ${show(path)}, because the object that would hold it is null`);
     if (getOwn(...place) !== undefined) {
       throw new Error(
@@ -100,17 +105,20 @@ export class Draft {
     setOwn(...place, value);
   }
 
-  private combine(sources: readonly string[], targets: Readonly<Dict<Convert>>, consume: boolean): void {
-    const stored = sources.map((source) => this.take(source, consume));
+  #combine(sources: readonly string[], targets: Readonly<Dict<Convert>>, consume: boolean): void {
+    const stored = sources.map((source) => this.#take(source, consume));
     if (stored.every((value) => value === undefined)) return;
     const results = Object.entries(targets).map(([target, compute]) => {
       const result = synchronous(
-        compute(...stored.map((value) => this.host.view(value)), ...(this.context === undefined ? [] : [this.context])),
+        compute(
+          ...stored.map((value) => this.#host.view(value)),
+          ...(this.#context === undefined ? [] : [this.#context]),
+        ),
       );
-      this.create(target, sources.length === 1 ? this.host.restore(stored[0], result) : result);
+      this.#create(target, sources.length === 1 ? this.#host.restore(stored[0], result) : result);
       return result;
     });
-    const lost = (value: unknown): boolean => value !== undefined && this.host.view(value) !== null;
+    const lost = (value: unknown): boolean => value !== undefined && this.#host.view(value) !== null;
     if (consume && results.every((result) => result === undefined) && stored.some(lost)) {
       throw new Error(
         `the function for ${show(Object.keys(targets)[0])} returned nothing. Return the new value, or use drop`,
@@ -118,29 +126,29 @@ export class Draft {
     }
   }
 
-  private runFunction({ run }: Operation & { op: "function" }): void {
-    const copy = this.host.view(this.data) as Dict;
-    const returned = synchronous(run(copy, this.context));
+  #runFunction({ run }: Operation & { op: "function" }): void {
+    const copy = this.#host.view(this.data) as Dict;
+    const returned = synchronous(run(copy, this.#context));
     const result = requireObject(returned === undefined ? copy : returned);
     const emptied = result !== copy && Object.keys(result).length === 0 && Object.keys(copy).length > 0;
     // Where defaults are left out, a sound step can be left with nothing.
-    if (emptied && this.owner.fields.length > 0 && !this.owner.skipDefaults) {
+    if (emptied && this.#owner.fields.length > 0 && !this.#owner.skipDefaults) {
       throw new Error(
         "it returned an empty object, which would lose every field. Return the data, or drop fields by name",
       );
     }
-    this.data = { ...(this.host.restore(this.data, result) as Dict) };
+    this.data = { ...(this.#host.restore(this.data, result) as Dict) };
   }
 
-  private runTyped({ from, to, run }: Operation & { op: "typed" }): void {
-    const { values, rest } = this.host.decodeFields(from, this.data, this.owner);
-    const returned = synchronous(run(values, this.context));
+  #runTyped({ from, to, run }: Operation & { op: "typed" }): void {
+    const { values, rest } = this.#host.decodeFields(from, this.data, this.#owner);
+    const returned = synchronous(run(values, this.#context));
     const result = { ...requireObject(returned === undefined ? values : returned) };
     // `{ ...old, added }` also carries the old fields that the step is there to remove.
     for (const { name } of from) if (!to.some((field) => field.name === name)) delete result[name];
-    this.data = this.host.encodeFields(to, result, this.owner);
+    this.data = this.#host.encodeFields(to, result, this.#owner);
     for (const [name, value] of Object.entries(rest)) {
-      if (Object.hasOwn(this.data, name)) this.create(name, value);
+      if (Object.hasOwn(this.data, name)) this.#create(name, value);
       else setOwn(this.data, name, value);
     }
   }

@@ -5,7 +5,7 @@ import { definitionOfValue, descendsFrom } from "./definition.js";
 import { isBytes, typedArrayName } from "./dtype.js";
 import { expected, mismatch } from "./expected.js";
 import { NDArray } from "./ndarray.js";
-import { type Dict, getOwn, isPlainObject, setOwn } from "./objects.js";
+import { type Dict, getOwn, isObject, isPlainObject, setOwn } from "./objects.js";
 import { didYouMean, show } from "./show.js";
 import { declaredClass, type Field, hasMember, type SpecOf, type TypeNode } from "./type-node.js";
 import { Walk } from "./walk.js";
@@ -104,7 +104,7 @@ export function memberFor({ members, pair }: SpecOf<"union">, value: unknown): T
   if (Object.is(value, -0)) candidates = candidates.toReversed();
   const own = candidates.find(({ spec }) => spec.kind === "class" && declaredClass(spec) === definitionOfValue(value));
   if (own) return own;
-  let best = { member: candidates[0], issues: Number.POSITIVE_INFINITY };
+  let best = { member: candidates[0], issues: Infinity };
   for (const member of candidates) {
     const trial = new Walk();
     accept(member, value, trial);
@@ -144,17 +144,29 @@ function acceptEach(
   return result;
 }
 
-function acceptJson(type: TypeNode, value: unknown, walk: Walk, seen: Set<unknown>): void {
-  if (!hasForm(type, value)) walk.fail(mismatch(type, value));
-  // A cycle is left for the save to report.
-  else if (typeof value === "object" && value !== null && !seen.has(value)) {
-    seen.add(value);
-    for (const [key, part] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
-      walk.keys.push(key);
-      acceptJson(type, part, walk, seen);
-      walk.keys.pop();
+/** Reports whatever in a value is not JSON. `keyProblem` may refuse a key, whose value is then passed over. */
+export function checkJson(
+  type: TypeNode,
+  root: unknown,
+  walk: Walk,
+  keyProblem?: (key: string) => string | undefined,
+): void {
+  const seen = new Set<unknown>();
+  const visit = (value: unknown): void => {
+    if (!hasForm(type, value)) walk.fail(mismatch(type, value));
+    // A cycle is left for the save to report.
+    else if (isObject(value) && !seen.has(value)) {
+      seen.add(value);
+      for (const [key, part] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+        const problem = typeof key === "string" && keyProblem?.(key);
+        walk.keys.push(key);
+        if (problem) walk.fail(problem);
+        else visit(part);
+        walk.keys.pop();
+      }
     }
-  }
+  };
+  visit(root);
 }
 
 function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
@@ -194,7 +206,7 @@ function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
     case "union":
       return accept(memberFor(spec, value) as TypeNode, value, walk);
     case "json":
-      acceptJson(type, value, walk, new Set());
+      checkJson(type, value, walk);
       return value;
     default:
       return value;

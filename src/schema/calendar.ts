@@ -10,29 +10,25 @@ export interface Parsed {
   readonly text: string;
 }
 
-/** Days since 1970 in the proleptic Gregorian calendar, or NaN for a day that does not exist. */
-export function daysSinceEpoch(year: number, month: number, day: number): number {
-  const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
-  const length = month === 2 ? (leap ? 29 : 28) : 30 + ((month + (month >> 3)) & 1);
-  if (!(month >= 1 && month <= 12 && day >= 1 && day <= length)) return Number.NaN;
-  // Years counted from March, which puts the leap day last.
-  const years = month > 2 ? year : year - 1;
-  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
-  return years * 365 + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 719_469;
+/** The start of a day in UTC, or NaN for a day that does not exist. `Date.UTC` would take the year 50 for 1950. */
+function midnight(year: number, month: number, day: number): number {
+  const date = new Date(0);
+  const time = date.setUTCFullYear(year, month - 1, day);
+  return date.getUTCMonth() === month - 1 ? time : NaN;
 }
 
 function leadingDate(text: string): (Parsed & { rest: string }) | undefined {
   const plain = DATE.exec(text);
   if (plain) {
     const [matched, year, , month, day] = plain;
-    const milliseconds = daysSinceEpoch(+year, +month, +day) * DAY;
+    const milliseconds = midnight(+year, +month, +day);
     if (Number.isNaN(milliseconds)) return undefined;
     return { milliseconds, text: `${year}-${month}-${day}`, rest: text.slice(matched.length) };
   }
   const [matched, year, , week, weekday] = WEEK_DATE.exec(text) ?? [];
   if (!matched) return undefined;
   // 4 January is always in week 1, and a week belongs to the year of its Thursday.
-  const fourth = daysSinceEpoch(+year, 1, 4);
+  const fourth = midnight(+year, 1, 4) / DAY;
   const monday = fourth - ((((fourth + 3) % 7) + 7) % 7) + (+week - 1) * 7;
   if (new Date((monday + 3) * DAY).getUTCFullYear() !== +year) return undefined;
   const milliseconds = (monday + +weekday - 1) * DAY;
@@ -50,7 +46,7 @@ export function parseTime(text: string): Parsed | undefined {
   if (!parts) return undefined;
   const [, hour, , minute = "00", second, fraction, zulu, sign, zoneHour = "0", zoneMinute = "00", zoneSecond] = parts;
   const seconds = (hours: string, minutes: string, rest = "0"): number =>
-    +hours > 23 || +minutes > 59 || +rest > 59 ? Number.NaN : +hours * 3600 + +minutes * 60 + +rest;
+    +hours > 23 || +minutes > 59 || +rest > 59 ? NaN : +hours * 3600 + +minutes * 60 + +rest;
   const offset = seconds(zoneHour, zoneMinute, zoneSecond) * (sign === "-" ? -1 : 1);
   const milliseconds = (seconds(hour, minute, second) - offset) * 1000 + +(fraction ?? "").slice(0, 3).padEnd(3, "0");
   if (Number.isNaN(milliseconds)) return undefined;

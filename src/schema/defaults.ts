@@ -3,7 +3,7 @@ import { classOfValue, construct, DEFINITION, fieldsOf } from "./definition.js";
 import type { TypedArray } from "./dtype.js";
 import { equalValues } from "./equal.js";
 import type { NDArray } from "./ndarray.js";
-import { type Dict, isPlainObject, mapValues } from "./objects.js";
+import { type Dict, isObject, isPlainObject, mapValues } from "./objects.js";
 import { state } from "./state.js";
 import type { Field, TypeNode } from "./type-node.js";
 
@@ -20,7 +20,7 @@ function withSpellingOf(original: object, copy: object): object {
 
 /** A copy of a valid value that shares nothing with it. */
 export function copyValue(type: TypeNode, value: unknown): unknown {
-  if (typeof value !== "object" || value === null) return value;
+  if (!isObject(value)) return value;
   const { spec } = type;
   switch (spec.kind) {
     case "list":

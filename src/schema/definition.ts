@@ -1,5 +1,5 @@
 import { DefinitionError } from "../errors.js";
-import type { Dict } from "./objects.js";
+import { type Dict, isObject } from "./objects.js";
 import { show } from "./show.js";
 import { state } from "./state.js";
 import type { Step } from "./steps.js";
@@ -77,7 +77,7 @@ export function definitionOfClass(Class: unknown): Definition | undefined {
 }
 
 export function definitionOfValue(value: unknown): Definition | undefined {
-  return typeof value === "object" && value !== null ? (value as { [DEFINITION]?: Definition })[DEFINITION] : undefined;
+  return isObject(value) ? (value as { [DEFINITION]?: Definition })[DEFINITION] : undefined;
 }
 
 export function requireClass(Class: unknown): VersionedConstructor {

@@ -1,7 +1,7 @@
 import { hasForm, memberFor } from "./accept.js";
 import { type Definition, definitionOfValue, fieldsOf } from "./definition.js";
 import type { NDArray } from "./ndarray.js";
-import { type Dict, getField } from "./objects.js";
+import { type Dict, getField, isObject } from "./objects.js";
 import { state } from "./state.js";
 import type { Field, TypeNode } from "./type-node.js";
 
@@ -37,7 +37,7 @@ function sameEntries(type: TypeNode, left: Dict, right: Dict): boolean {
 /** Whether two values of a type are the same to the last bit: NaN equals NaN, and -0 is not 0. */
 export function equalValues(type: TypeNode, left: unknown, right: unknown): boolean {
   if (Object.is(left, right)) return true;
-  if (typeof left !== "object" || typeof right !== "object" || !left || !right) return false;
+  if (!isObject(left) || !isObject(right)) return false;
   if (!hasForm(type, left) || !hasForm(type, right)) return false;
   const { spec } = type;
   const [a, b] = [left, right] as never[];

@@ -1,7 +1,7 @@
 import { digest } from "#platform";
 import type { Definition } from "./definition.js";
 import { describeFields } from "./description.js";
-import { compareText } from "./objects.js";
+import { compareText, isObject } from "./objects.js";
 import { declaredClass, partsOf, type TypeNode } from "./type-node.js";
 
 /** A class and every class that its fields declare, at any depth. Registered subclasses are not part of it. */
@@ -20,7 +20,7 @@ const UNORDERED = ["members", "aliases", "patterns"];
 
 /** JSON with sorted keys, in which nothing depends on the order of declaration. Changing it changes every lock file. */
 function canonicalText(value: unknown, key = "", inEnum = false): string {
-  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  if (!isObject(value)) return JSON.stringify(value);
   if (Array.isArray(value)) {
     const items = value.map((item) => canonicalText(item));
     return `[${UNORDERED.includes(key) || inEnum ? items.sort(compareText) : items}]`;
@@ -31,6 +31,11 @@ function canonicalText(value: unknown, key = "", inEnum = false): string {
     .filter(([name]) => isFields || !LEFT_OUT.includes(name))
     .sort(([left], [right]) => compareText(left, right));
   return `{${entries.map(([name, part]) => `${JSON.stringify(name)}:${canonicalText(part, isFields ? "" : name, isEnum)}`)}}`;
+}
+
+/** What object-hash feeds its digest for a string, for where it cannot be loaded. */
+export function objectHashInput(text: string): string {
+  return `string:${text.length}:${text}`;
 }
 
 export function fingerprintOf(root: Definition): string {

@@ -10,6 +10,7 @@ import {
   typedArrayName,
 } from "./dtype.js";
 import { roundToHalf } from "./float16.js";
+import { isObject } from "./objects.js";
 import { copySpans, elementCount, isShape, type Range, type Span, toSpans } from "./ranges.js";
 
 export interface Complex {
@@ -111,7 +112,7 @@ export class NDArray<D extends DType = DType> {
   }
 
   static [Symbol.hasInstance](value: unknown): boolean {
-    return typeof value === "object" && value !== null && SOURCE in value;
+    return isObject(value) && SOURCE in value;
   }
 
   /** @internal */

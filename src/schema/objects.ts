@@ -1,8 +1,12 @@
 export type Dict<T = unknown> = Record<string, T>;
 
+export function isObject(value: unknown): value is object {
+  return typeof value === "object" && value !== null;
+}
+
 /** Whether a value is an object literal or has no prototype, in any realm. */
 export function isPlainObject(value: unknown): value is Dict {
-  if (typeof value !== "object" || value === null) return false;
+  if (!isObject(value)) return false;
   const prototype = Object.getPrototypeOf(value);
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
@@ -37,7 +41,6 @@ export function compareText(left: string, right: string): number {
 }
 
 export function deepFreeze<T>(value: T): T {
-  if (typeof value === "object" && value !== null)
-    for (const part of Object.values(Object.freeze(value))) deepFreeze(part);
+  if (isObject(value)) for (const part of Object.values(Object.freeze(value))) deepFreeze(part);
   return value;
 }

@@ -26,8 +26,8 @@ export function toSpans(shape: readonly number[], ranges: readonly Range[]): Spa
   }
   return shape.map((length, axis) => {
     const range = ranges[axis] ?? [0, length];
-    const [from, to, step = 1] = Array.isArray(range) ? range : [Number.NaN, Number.NaN];
-    const isBound = (bound: number): boolean => Number.isInteger(bound) || bound === Number.POSITIVE_INFINITY;
+    const [from, to, step = 1] = Array.isArray(range) ? range : [NaN, NaN];
+    const isBound = (bound: number): boolean => Number.isInteger(bound) || bound === Infinity;
     if (!isBound(from) || !isBound(to) || !Number.isInteger(step) || step < 1) {
       throw invalid(`expected a range [start, stop, step?] of whole numbers with a positive step, found [${range}]`);
     }

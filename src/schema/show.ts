@@ -1,8 +1,7 @@
-import { closest, distance } from "fastest-levenshtein";
 import { definitionOfValue } from "./definition.js";
 import { isBytes, typedArrayName } from "./dtype.js";
 import { NDArray } from "./ndarray.js";
-import { isPlainObject } from "./objects.js";
+import { isObject, isPlainObject } from "./objects.js";
 
 const LONGEST_SHOWN = 60;
 
@@ -13,7 +12,7 @@ export function show(value: unknown): string {
   }
   if (value === undefined) return "nothing";
   if (typeof value === "function") return "a function";
-  if (typeof value !== "object" || value === null) return Object.is(value, -0) ? "-0" : String(value);
+  if (!isObject(value)) return Object.is(value, -0) ? "-0" : String(value);
   if (Array.isArray(value)) return `a list of ${value.length}`;
   if (value instanceof NDArray) return `an array of ${value.dtype} with shape [${value.shape.join(", ")}]`;
   if (value instanceof Date)
@@ -25,12 +24,23 @@ export function show(value: unknown): string {
   return `an instance of ${name}`;
 }
 
+/** Levenshtein's distance. `row` holds the distances from what has been read of `left` to each start of `right`. */
+function distance(left: string, right: string): number {
+  let row = Array.from({ length: right.length + 1 }, (_, length) => length);
+  for (const char of left) {
+    const next = [row[0] + 1];
+    for (let at = 0; at < right.length; at++)
+      next.push(Math.min(next[at] + 1, row[at + 1] + 1, row[at] + Number(char !== right[at])));
+    row = next;
+  }
+  return row[right.length];
+}
+
 /** ` Did you mean "x"?` for the nearest of the names, or nothing if none is near. */
 export function didYouMean(name: string, names: readonly string[]): string {
-  if (names.length === 0 || name.length > LONGEST_SHOWN) return "";
+  if (name.length > LONGEST_SHOWN) return "";
   const fold = (text: string): string => text.toLowerCase().replace(/[-_ ]/g, "");
-  const folded = names.map(fold);
-  const nearest = closest(fold(name), folded);
-  const near = distance(fold(name), nearest) <= Math.max(2, name.length / 2);
-  return near ? ` Did you mean ${show(names[folded.indexOf(nearest)])}?` : "";
+  const distances = names.map((other) => distance(fold(name), fold(other)));
+  const least = Math.min(...distances);
+  return least <= Math.max(2, name.length / 2) ? ` Did you mean ${show(names[distances.indexOf(least)])}?` : "";
 }

@@ -1,5 +1,5 @@
 import { canonicalFields, canonicalName } from "./canonical.js";
-import { type Dict, isPlainObject } from "./objects.js";
+import { type Dict, isObject, isPlainObject } from "./objects.js";
 import { show } from "./show.js";
 import type { Field } from "./type-node.js";
 
@@ -59,7 +59,7 @@ function isPatchOperation(given: unknown): boolean {
 export function toStep(given: unknown, where: string, problems: string[]): Step {
   if (typeof given === "function" && !("typed" in given))
     return [{ op: "function", run: given as StepFunction<unknown> }];
-  if (typeof given === "object" && given !== null && OPERATIONS in given) return given[OPERATIONS] as Step;
+  if (isObject(given) && OPERATIONS in given) return given[OPERATIONS] as Step;
   if (!Array.isArray(given)) {
     problems.push(`${where}: expected migration(), a function or a JSON Patch, found ${show(given)}`);
     return [];

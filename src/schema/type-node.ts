@@ -1,7 +1,7 @@
 import { DefinitionError } from "../errors.js";
 import { DEFINITION, type Definition, definitionOfClass, type VersionedConstructor } from "./definition.js";
 import type { DType, TypedArrayClass } from "./dtype.js";
-import { isPlainObject } from "./objects.js";
+import { isObject, isPlainObject } from "./objects.js";
 import { show } from "./show.js";
 import type { StandardSchema } from "./type.js";
 
@@ -201,7 +201,7 @@ export function declaredClass(spec: SpecOf<"class">): Definition {
 
 /** Takes a type or a class, as users write them. */
 export function toNode(given: unknown, where: string): TypeNode {
-  if (typeof given === "object" && given !== null && BRAND in given) return given as unknown as TypeNode;
+  if (isObject(given) && BRAND in given) return given as unknown as TypeNode;
   if (definitionOfClass(given)) return classType(given as VersionedConstructor);
   let remedy = "Use a builder such as t.string(), or a versioned class.";
   if (given === undefined) remedy = "For a class that is not defined yet, use t.lazy.";

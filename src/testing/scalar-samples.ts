@@ -1,11 +1,11 @@
 import fc from "fast-check";
+import { toBase64 } from "#platform";
 import { boundOf, meetsRules } from "../history/descriptions.js";
 import { hasForm } from "../schema/accept.js";
 import type { TypeDescription } from "../schema/description.js";
 import { DTYPE_NAMES, DTYPES, type DType } from "../schema/dtype.js";
 import { NDArray } from "../schema/ndarray.js";
 import { TypeNode } from "../schema/type-node.js";
-import { toBase64 } from "../tree/base64.js";
 import { narrowInteger } from "../tree/nodes.js";
 
 /** Generates stored values. Undefined where none can be made, such as for rules that nothing meets. */
@@ -42,7 +42,7 @@ function numbers(type: TypeDescription, extreme: boolean): Samples {
   const high = Math.floor(Math.min(Number(max ?? Infinity), Math.max(Number(min ?? 0), 0) + ORDINARY) * scale);
   const edges: (number | bigint)[] = [0, 1, -1, 0.5, min ?? 0, max ?? 0];
   if (extreme) edges.push(Number.MAX_SAFE_INTEGER, Number.MIN_SAFE_INTEGER, 1e-7, 1e300, 2n ** 64n, -(2n ** 64n));
-  if (extreme && type.kind === "float") edges.push(Number.NaN, Infinity, -Infinity, -0);
+  if (extreme && type.kind === "float") edges.push(NaN, Infinity, -Infinity, -0);
   const fits = (value: number | bigint): boolean =>
     (typeof value === "bigint" ? type.kind === "bigint" : !whole || Number.isSafeInteger(value)) &&
     meetsRules(type, value);

@@ -1,6 +1,7 @@
+import { toBase64 } from "#platform";
 import type { NDArray } from "../schema/ndarray.js";
 import { type Dict, isPlainObject } from "../schema/objects.js";
-import { fromBase64, toBase64 } from "./base64.js";
+import { fromBase64 } from "./base64.js";
 import { firstReading, type TreeObject } from "./nodes.js";
 import { namesDType, readNpy, writeNpy } from "./npy.js";
 import { readNpz, writeNpz } from "./npz.js";

@@ -1,6 +1,6 @@
 let crcTable: Int32Array | undefined;
 
-/** The checksum of zip members. fflate neither verifies nor exports it. */
+/** The checksum of zip members. fflate does not export it. */
 export function crc32(bytes: Uint8Array): number {
   crcTable ??= Int32Array.from({ length: 256 }, (_, byte) => {
     let crc = byte;

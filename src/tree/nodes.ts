@@ -84,6 +84,12 @@ export class Ambiguous {
   ) {}
 }
 
+/** What the interpreter knows of a `Table`, so that a bundle with no backend for tables need not carry them. */
+export abstract class Rows {
+  abstract readonly length: number;
+  abstract rows(): Tree[];
+}
+
 /** An integer as trees hold it: a number while that is exact. */
 export function narrowInteger(value: bigint): number | bigint {
   const number = Number(value);

@@ -2,7 +2,7 @@ import { BackendError } from "../errors.js";
 import type { TypedArray } from "../schema/dtype.js";
 import { type Dict, isPlainObject, setOwn } from "../schema/objects.js";
 import { ENVELOPE } from "./keys.js";
-import { narrowInteger, type Tree, type TreeObject } from "./nodes.js";
+import { narrowInteger, Rows, type Tree, type TreeObject } from "./nodes.js";
 import type { PackedTexts } from "./packed-texts.js";
 
 /** The values at one place in every row of a table. */
@@ -27,12 +27,13 @@ export type Column =
   | { kind: "null" | "absent" };
 
 /** A list stored by column. It means exactly the list that `rows()` gives. */
-export class Table {
+export class Table extends Rows {
   /** Refuses columns that do not hold `length` rows, so a damaged length never sizes an allocation. */
   constructor(
     readonly length: number,
     readonly column: Column,
   ) {
+    super();
     if (!holdsData(column, length) || column.kind === "absent") throw damaged("it holds no data");
   }
 

@@ -72,11 +72,7 @@ export async function inspect(file: string, flags: InspectFlags): Promise<void> 
     throw finalError(known ? cause : new BackendError(`cannot be inspected: ${messageOf(cause)}`, { cause }), file);
   });
   const bytes = statSync(file).size;
-  const lines = [
-    `${file}, ${size(bytes)}`,
-    label(root),
-    ...branches(root, "", flags.depth ?? Number.POSITIVE_INFINITY),
-  ];
+  const lines = [`${file}, ${size(bytes)}`, label(root), ...branches(root, "", flags.depth ?? Infinity)];
   if (flags.json) console.log(JSON.stringify({ file, bytes, root }, null, 2));
   else console.log(lines.map((line) => printable(line).replaceAll("\n", "\\n")).join("\n"));
 }

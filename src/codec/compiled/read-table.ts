@@ -5,7 +5,7 @@ import { membersOf, type Spec, type TypeNode } from "../../schema/type-node.js";
 import { textsByCode } from "../../tree/packed-texts.js";
 import { type Column, expand, interleave, splitRows, sum, type Table, variantCounts } from "../../tree/table.js";
 import { MISS } from "../accelerator.js";
-import type { Reader } from "../reader.js";
+import { Reader } from "../reader.js";
 import { assemblerOf } from "./build.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
 import { columnReaderOf } from "./read.js";
@@ -201,11 +201,15 @@ class Planner {
     });
     return (count) => {
       const columns = plans.map((next) => next(count));
-      if (reader.hasFindings) throw MISS;
+      if (hasFindings(reader)) throw MISS;
       reader.migrated ||= migrates;
       return assemble(count, ...columns);
     };
   }
+}
+
+function hasFindings({ issues, warnings }: Reader): boolean {
+  return issues.length > 0 || Boolean(warnings?.size);
 }
 
 function toBoolean(flag: number): boolean {
@@ -236,13 +240,20 @@ export function readTable(
   reader: Reader,
 ): unknown[] | undefined {
   if (!state.codeGeneration || reader.selection || length < WARM_UP) return undefined;
-  const scratch = reader.fork();
+  // Its work can be thrown away.
+  const scratch = new Reader(reader.root, reader.options, reader.origin);
+  scratch.keys.push(...reader.keys);
+  scratch.unversioned = reader.unversioned;
+  scratch.arrayBytes = reader.arrayBytes;
   try {
     const next = new Planner(scratch).plan(item, column, length, owner, reader.keys.length + 1);
     const values = new Array(length);
     for (let start = 0; start < length; start += BATCH) copyInto(values, start, next(Math.min(BATCH, length - start)));
     // Only the rows can give an issue or a warning its path.
-    return reader.adopt(scratch) ? values : undefined;
+    if (hasFindings(scratch) || scratch.references) return undefined;
+    reader.migrated ||= scratch.migrated;
+    reader.arrayBytes = scratch.arrayBytes;
+    return values;
   } catch {
     return undefined;
   }

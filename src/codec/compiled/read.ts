@@ -124,7 +124,9 @@ function compileReader(Class: VersionedConstructor, version: number): Read | und
     "node, reader",
     `
     const envelope = node?.[${quote(ENVELOPE)}];
-    if (envelope === undefined || envelope === null || Object.getPrototypeOf(node) !== Object.prototype) ${miss}
+    if (envelope === undefined || envelope === null) ${miss}
+    const prototype = Object.getPrototypeOf(node);
+    if (prototype !== Object.prototype && prototype !== null) ${miss}
     if (envelope.object !== ${source.bind(definition.name)} || ${source.bind(firstReading)}(envelope.version) !== ${version} || typeof envelope.hash !== "string") ${miss}
     const { keys, issues } = reader;
     if (keys.length >= reader.limits.depth ${migrates ? `|| !${source.bind(mayFold)}(reader)` : ""}) ${miss}

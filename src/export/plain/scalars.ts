@@ -67,7 +67,7 @@ export function bytesForm(type: TypeDescription): Form {
 }
 
 export function integerForm({ kind, min, max }: TypeDescription, place: Place): Form {
-  const [low, high] = [Number(min ?? Number.NEGATIVE_INFINITY), Number(max ?? Number.POSITIVE_INFINITY)];
+  const [low, high] = [Number(min ?? -Infinity), Number(max ?? Infinity)];
   const safe = { min: Math.max(low, Number.MIN_SAFE_INTEGER), max: Math.min(high, Number.MAX_SAFE_INTEGER) };
   const small: Form = { kind: "integer", ...safe };
   if (kind === "int" || (low === safe.min && high === safe.max)) return small;

@@ -6,8 +6,8 @@ import { ENVELOPE } from "../../tree/keys.js";
 import type { Update } from "./updates.js";
 
 // Stand-ins for what is in the file but has not been read. NaN equals no text, so they are always written over.
-const UNREAD_ATTRIBUTE: Member = { kind: "attribute", of: "str", cells: [Number.NaN], isScalar: true };
-const UNREAD_LIST: List = { kind: "list", of: "str", cells: [Number.NaN] };
+const UNREAD_ATTRIBUTE: Member = { kind: "attribute", of: "str", cells: [NaN], isScalar: true };
+const UNREAD_LIST: List = { kind: "list", of: "str", cells: [NaN] };
 
 /** Keeps the envelopes of edited instances true. Their markers depend on all the fields, so they wait for a flush. */
 export class Envelopes {

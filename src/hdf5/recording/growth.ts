@@ -59,7 +59,7 @@ export function growthFor(options: SessionOptions): WriteSettings["growthOf"] {
     const row = chunksFor(shape.with(appendAxis, 1), type.size);
     const rowsIn = (bytes: number): number => Math.ceil(bytes / (elementCount(row) * type.size));
     // An array that starts empty is there to be appended to.
-    const wanted = member.kind === "array" && shape[appendAxis] === 0 ? Number.POSITIVE_INFINITY : shape[appendAxis];
+    const wanted = member.kind === "array" && shape[appendAxis] === 0 ? Infinity : shape[appendAxis];
     const rows = Math.min(Math.max(wanted, rowsIn(SMALLEST_CHUNK_BYTES)), rowsIn(CHUNK_BYTES));
     return { appendAxis, chunks: row.with(appendAxis, rows) };
   };

@@ -24,7 +24,7 @@ async function tryLock(target: string, onCompromised: () => void): Promise<Relea
     lock(file, { realpath: false, stale, update: 1000, onCompromised }).catch((error) =>
       codeOf(error) === "ELOCKED" ? undefined : Promise.reject(error),
     );
-  const release = await attempt(target, Number.POSITIVE_INFINITY);
+  const release = await attempt(target, Infinity);
   if (release || (await check(target, { realpath: false, stale: STALE_AFTER }))) return release;
   // Two processes that both found the lock stale would each remove it, the second removing the first one's new lock.
   const releaseTakeover = await attempt(`${target}.takeover`, STALE_AFTER);

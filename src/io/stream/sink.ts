@@ -51,7 +51,7 @@ async function prepareToAppend(handle: FileHandle, format: RecordFormat): Promis
     return;
   }
   // Nothing marks the end of a MessagePack record, so one that was cut short would swallow the next.
-  const framer = new MessagePackFramer(Number.POSITIVE_INFINITY);
+  const framer = new MessagePackFramer(Infinity);
   const buffer = Buffer.allocUnsafe(BUFFERED_BYTES);
   for (let offset = 0; offset < size; offset += buffer.length) {
     const { bytesRead } = await handle.read(buffer, 0, buffer.length, offset);

@@ -15,7 +15,7 @@ const KINDS: [name: string, type: Fields[string], value: unknown, seen?: unknown
   ["flag", t.boolean(), true],
   ["flags", t.list(t.boolean()), [true, false]],
   ["whole", t.float(), 2],
-  ["gap", t.float(), Number.NaN],
+  ["gap", t.float(), NaN],
   ["word", t.string(), "NaN"],
   ["small", t.bigint(), 5n, 5],
   ["large", t.bigint(), 2n ** 60n],

@@ -15,9 +15,9 @@ const FLOATS = [
   1.2345678901234567e19,
   5e-324,
   Number.MAX_VALUE,
-  Number.NaN,
-  Number.POSITIVE_INFINITY,
-  Number.NEGATIVE_INFINITY,
+  NaN,
+  Infinity,
+  -Infinity,
 ];
 const LOOKALIKES = [
   "no",
@@ -85,7 +85,7 @@ export const valueCases: Cases = {
   "keeps text": scalars(t.string(), ...TEXTS),
   "keeps text that looks like another type": scalars(t.string(), ...LOOKALIKES),
   "keeps bytes": scalars(t.bytes(), new Uint8Array(0), Uint8Array.of(0, 255, 16)),
-  "keeps complex numbers": scalars(t.complex(), { re: 1.5, im: -2 }, { re: -0, im: Number.NaN }),
+  "keeps complex numbers": scalars(t.complex(), { re: 1.5, im: -2 }, { re: -0, im: NaN }),
   "keeps datetimes": scalars(
     t.datetime(),
     new Date(0),
@@ -103,7 +103,7 @@ export const valueCases: Cases = {
   ),
   "keeps each member of a union": scalars(
     t.union(t.float(), t.string(), t.boolean()),
-    Number.NaN,
+    NaN,
     "NaN",
     1,
     "1",

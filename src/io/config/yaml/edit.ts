@@ -14,7 +14,7 @@ import { type Block, commentsIn, outline, print } from "./outline.js";
 
 /** A list of numbers typed by hand, against the packed form in which arrays are saved. */
 function sameNumbers(old: unknown[], fresh: Dict): boolean {
-  const numbers = old.flat(Number.POSITIVE_INFINITY).map(firstReading);
+  const numbers = old.flat(Infinity).map(firstReading);
   const { data } = arrayFromJson(fresh, () => {});
   const rounded = (value: unknown): number => Math.fround(Number(value));
   return numbers.length === data.length && numbers.every((number, at) => rounded(number) === rounded(data[at]));

@@ -1,8 +1,5 @@
-// `#platform` in browsers.
-import { joinChunks } from "../backend/chunks.js";
-import { crc32 } from "../tree/crc32.js";
-
-export { digestLikeObjectHash as digest } from "../schema/sha256.js";
+import { joinChunks } from "../../backend/chunks.js";
+import { crc32 } from "../../tree/crc32.js";
 
 const words = (...values: number[]): Uint8Array => new Uint8Array(Uint32Array.from(values).buffer);
 
