@@ -1,10 +1,12 @@
 import { BackendError, elementCount, isShape, parserDepth, type Tree, tooDeep } from "hashpin/backend";
+import { attributesWithOddNumbers, holdsOddNumbers } from "./bit-layouts.js";
 import { CellReader } from "./cells.js";
 import { dtypeOf, isReadable } from "./datatypes.js";
 import type { Document } from "./document.js";
 import type { H5File } from "./file.js";
 import { type Metadata, withMemory } from "./library.js";
 import { APPEND_AXIS, childPath, STANDS_FOR } from "./names.js";
+import { ObjectHeaders } from "./object-header.js";
 import { OBJECT, objectType } from "./object-type.js";
 
 export interface FoundGroup {
@@ -40,6 +42,11 @@ export type Found =
 /** Steps run in batches, each under one guard. */
 const BATCH_MILLISECONDS = 100;
 const UNREADABLE_TYPE: Found = { kind: "unreadable", reason: "Its HDF5 datatype has no counterpart in JavaScript." };
+const ODD_NUMBERS: Found = {
+  kind: "unreadable",
+  reason:
+    "Its numbers have an unusual layout of bits, such as bfloat16 or 12-bit integers. Rewrite it with a standard datatype.",
+};
 
 function checked(metadata: Metadata): Metadata {
   if (metadata.size > 0 && isShape(metadata.shape ?? [])) return metadata;
@@ -49,12 +56,15 @@ function checked(metadata: Metadata): Metadata {
 /** Walks a file in short steps and with no recursion, so that neither its depth nor a loop in it can stall a load. */
 class Scanner {
   private readonly steps: (() => void)[] = [];
-  private readonly groups = new Map<string, FoundGroup>();
+  private readonly groups = new Map<number, FoundGroup>();
+  private readonly headers: ObjectHeaders;
 
   constructor(
     private readonly document: Document,
     private readonly file: H5File,
-  ) {}
+  ) {
+    this.headers = file.run(() => new ObjectHeaders(file));
+  }
 
   scan(path: string): Found | undefined {
     const { file, steps } = this;
@@ -90,7 +100,7 @@ class Scanner {
     const { library, id } = this.file;
     const { limits } = this.document.context;
     if (depth > parserDepth(limits)) throw tooDeep(limits);
-    const address = String(library.create_object_reference(id, path));
+    const address = this.headers.addressOf(path);
     const known = this.groups.get(address);
     if (known) return known;
     const group: FoundGroup = { kind: "group", members: new Map() };
@@ -104,8 +114,9 @@ class Scanner {
     };
     for (const name of library.get_names(id, path, false).reverse())
       this.steps.push(() => add(name, this.object(childPath(path, name), depth + 1)));
+    const odd = attributesWithOddNumbers(this.headers, address);
     for (const name of library.get_attribute_names(id, path).reverse())
-      this.steps.push(() => add(name, this.attribute(path, name)));
+      this.steps.push(() => add(name, odd.includes(name) ? ODD_NUMBERS : this.attribute(path, name)));
     return group;
   }
 
@@ -113,6 +124,7 @@ class Scanner {
     const { library, id } = this.file;
     const metadata = checked(library.get_dataset_metadata(id, path));
     if (!isReadable(metadata)) return UNREADABLE_TYPE;
+    if (holdsOddNumbers(this.headers, this.headers.addressOf(path))) return ODD_NUMBERS;
     // The library would give zeros for the parts that it cannot reach.
     if (metadata.virtual_sources?.some((source) => source.file_name !== "."))
       return {

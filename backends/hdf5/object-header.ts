@@ -1,0 +1,78 @@
+// Object headers, read from the file itself for what h5wasm does not tell, or tells slowly.
+import type { H5File } from "./file.js";
+import type { Storage } from "./storage.js";
+
+export const MESSAGE = { dataspace: 1, linkInfo: 2, datatype: 3, attribute: 12, continuation: 16, symbolTable: 17 };
+
+export interface Message {
+  readonly type: number;
+  /** Whether the body only points to a message that is kept elsewhere. */
+  readonly isShared: boolean;
+  readonly body: Uint8Array;
+}
+
+const SIGNATURE = "\x89HDF\r\n\x1a\n";
+const LONGEST_PREFIX = 34;
+
+export const littleEndian = (bytes: Uint8Array, at: number, width: number): number =>
+  bytes.subarray(at, at + width).reduceRight((high, byte) => high * 256 + byte, 0);
+
+const textOf = (bytes: Uint8Array, length: number): string => String.fromCharCode(...bytes.subarray(0, length));
+
+/** As many of the bytes as the file has. */
+function bytesAt(storage: Storage, position: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(Math.max(Math.min(length, storage.size - position), 0));
+  if (bytes.length > 0) storage.read(bytes, position);
+  return bytes;
+}
+
+export class ObjectHeaders {
+  /** Where addresses count from: MATLAB and others put a block of their own before it. */
+  private base = 0;
+  readonly addressBytes: number;
+  private readonly lengthBytes: number;
+
+  constructor(private readonly file: H5File) {
+    const { storage } = file;
+    while (this.base < storage.size && textOf(bytesAt(storage, this.base, 8), 8) !== SIGNATURE)
+      this.base = Math.max(2 * this.base, 512);
+    const superblock = bytesAt(storage, this.base, 16);
+    [this.addressBytes, this.lengthBytes] = superblock.subarray(superblock[8] < 2 ? 13 : 9);
+  }
+
+  addressOf(path: string): number {
+    const { library, id } = this.file;
+    return littleEndian(Uint8Array.from(library.create_object_reference(id, path)), 0, this.addressBytes);
+  }
+
+  /** The messages of the object at an address. Ends early where the header is damaged, which is the library's to report. */
+  *messages(address: number): Generator<Message> {
+    const prefix = this.read(address, LONGEST_PREFIX);
+    const isOld = prefix[0] === 1 && prefix[1] === 0;
+    if (!isOld && textOf(prefix, 4) !== "OHDR") return;
+    // Version 2 has optional times, attribute settings and message order, and a length of one to eight bytes.
+    const flags = prefix[5];
+    const [lengthAt, width] = isOld ? [8, 4] : [6 + (flags & 32 ? 16 : 0) + (flags & 16 ? 4 : 0), 2 ** (flags & 3)];
+    const [typeBytes, headBytes] = isOld ? [2, 8] : [1, flags & 4 ? 6 : 4];
+    // By start, so that a loop of continuations ends.
+    const blocks = new Map([[address + (isOld ? 16 : lengthAt + width), littleEndian(prefix, lengthAt, width)]]);
+    for (const [start, length] of blocks) {
+      const block = this.read(start, length);
+      for (let at = 0; at + headBytes <= block.length; ) {
+        const type = littleEndian(block, at, typeBytes);
+        const body = block.subarray(at + headBytes, at + headBytes + littleEndian(block, at + typeBytes, 2));
+        yield { type, isShared: (block[at + typeBytes + 2] & 2) !== 0, body };
+        at += headBytes + body.length;
+        if (type !== MESSAGE.continuation) continue;
+        // In version 2, a signature and a checksum frame the block.
+        const frame = isOld ? 0 : 4;
+        const size = littleEndian(body, this.addressBytes, this.lengthBytes);
+        blocks.set(littleEndian(body, 0, this.addressBytes) + frame, size - 2 * frame);
+      }
+    }
+  }
+
+  private read(address: number, length: number): Uint8Array {
+    return bytesAt(this.file.storage, this.base + address, length);
+  }
+}
