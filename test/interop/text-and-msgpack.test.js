@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { load, NDArray, save, t } from "hashpin";
 import { expect, test } from "vitest";
+import { log } from "../fixtures/data-1/values.js";
 import { classOf } from "../support/classes.js";
 import { ROOT } from "../support/installed.js";
 import { python } from "../support/python.js";
@@ -172,4 +173,7 @@ test("the documented reader turns MessagePack columns into the same rows", async
   const compare =
     "import sys; sys.path.insert(0, sys.argv[1]); from columns import read; print(read(sys.argv[2]) == read(sys.argv[3]))";
   expect(python(compare, at("."), at("columns.msgpack"), at("rows.msgpack")).trim()).toBe("True");
+  await save(log, at("log.msgpack"), { tables: false });
+  const padded = `${ROOT}/test/fixtures/data-1/log-padded.msgpack`;
+  expect(python(compare, at("."), padded, at("log.msgpack")).trim()).toBe("True");
 });

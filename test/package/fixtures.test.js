@@ -20,7 +20,7 @@ test("the frozen files have not changed", () => {
     (hash, name) => hash.update(name).update(readFileSync(fixture(name))),
     createHash("sha256"),
   );
-  expect(digest.digest("hex")).toBe("c22d52cb2af5eb410e4d0cd82598d1a16b26af532fc6f8cd1fd74cbf6770cba8");
+  expect(digest.digest("hex")).toBe("087dffc7ec1070838f581bb5d07b590101a9b69d3fde840d509f40720e7590ef");
 });
 
 test.each(
