@@ -119,6 +119,12 @@ test("bump writes the step of a version that was raised by hand, and keeps what 
   expect(project.json("check")).toMatchObject({ status: 0, versions: 2 });
 });
 
+test("a module in UTF-16 is refused by that name", () => {
+  const project = accepted({ Doc: "version: 1, fields: { a: t.int() }" });
+  project.write(DOC, Buffer.from(`\ufeff${project.read(DOC)}`, "utf16le"));
+  expect(project.run("accept").stderr).toMatch(/doc.js: .*it is UTF-16. Save it as UTF-8/);
+});
+
 describe("a project that cannot be read is left alone", () => {
   const project = accepted({ Doc: "version: 1, fields: { a: t.int() }" });
   project.edit(DOC, "a: t.int()", "a: t.float()");

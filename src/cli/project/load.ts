@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { dirname, isAbsolute, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { createJiti, type Jiti } from "jiti";
@@ -68,6 +68,15 @@ async function loaderFor(root: string): Promise<Jiti> {
   return createJiti(manifest, { ...options, virtualModules: library ? { hashpin: await import(library) } : {} });
 }
 
+/** As Windows PowerShell writes files. The parser would complain only of an unexpected character. */
+function isUtf16(file: string): boolean {
+  try {
+    return ["fffe", "feff"].includes(readFileSync(file).toString("hex", 0, 2));
+  } catch {
+    return false;
+  }
+}
+
 async function importModules(root: string, modules: readonly string[]): Promise<unknown[]> {
   const jiti = await loaderFor(root);
   const exported: unknown[] = [];
@@ -79,7 +88,9 @@ async function importModules(root: string, modules: readonly string[]): Promise<
       try {
         exported.push(await jiti.import(file));
       } catch (cause) {
-        const reason = messageOf(cause).replace(/\nRequire stack:.*/s, "");
+        const reason = isUtf16(file)
+          ? "it is UTF-16. Save it as UTF-8."
+          : messageOf(cause).replace(/\nRequire stack:.*/s, "");
         throw new ProjectError(`the module failed to import, so nothing was changed. Fix this first: ${reason}`, {
           file: shown(file),
           cause,
