@@ -6,7 +6,8 @@ export const FIRST_CAPACITY = 256;
 
 /** A larger buffer, sized for all the rows by the `progress` so far. Capped, since early rows may be the longest. */
 export function grown<Buffer extends Growable>(buffer: Buffer, progress: number): Buffer {
-  const capacity = Math.ceil(buffer.length * Math.min(Math.max(1.1 / progress, 1.25), 32));
+  const { length } = buffer;
+  const capacity = Math.ceil(Math.max(Math.min((1.1 * length) / progress, 32 * length, 2 ** 24), 1.25 * length));
   if (Array.isArray(buffer)) {
     buffer.length = capacity;
     return buffer;

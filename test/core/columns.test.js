@@ -93,6 +93,19 @@ describe.each([true, false])("with codeGeneration: %s", (codeGeneration) => {
   });
 });
 
+test("classes that each use the next twice are saved, though their paths number a billion", () => {
+  let Level = classOf({ n: t.int().default(1) }, { name: "Level0" });
+  for (let depth = 1; depth <= 30; depth++) {
+    const below = t.nullable(Level).default(null);
+    Level = classOf({ left: below, right: below }, { name: `Level${depth}` });
+  }
+  const table = tableOf(
+    Level,
+    count(100, () => new Level()),
+  );
+  expect(through(msgpack, table)).toStrictEqual(table);
+});
+
 test("JSON spells a column of floats as it spells each row", () => {
   const random = seededRandom(5);
   const longest = [-1.2345678901234567e-6, -Number.MAX_VALUE, -1.2345678901234568e-300, -0, 1e20, 5e-324];

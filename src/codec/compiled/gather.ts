@@ -24,14 +24,19 @@ interface Sink<Result = Column> {
 type Gather = (rows: readonly Dict[], gatherer: Gatherer) => Dict<Column> | undefined;
 
 const DECLINE = "return undefined;";
+/** Past this, a nested class gets a pass of its own. Classes that each use the next twice double the code at each level. */
+const MOST_BUFFERS = 100;
 
 /** Whether a type's instances are all of the declared classes, none of which contains itself. */
-function isClosed(type: TypeNode): boolean {
+function isClosed(type: TypeNode, seen = new Set<Definition>()): boolean {
   const { spec } = type;
-  if (spec.kind !== "class") return partsOf(type).every(isClosed);
+  if (spec.kind !== "class") return partsOf(type).every((part) => isClosed(part, seen));
   if (spec.lazy) return false;
-  const { adapter, subclasses, fields } = declaredClass(spec);
-  return !adapter && subclasses.length === 0 && fields.every((field) => isClosed(field.type));
+  const definition = declaredClass(spec);
+  if (seen.has(definition)) return true;
+  const { adapter, subclasses, fields } = definition;
+  seen.add(definition);
+  return !adapter && subclasses.length === 0 && fields.every((field) => isClosed(field.type, seen));
 }
 
 class PassBuilder {
@@ -139,7 +144,9 @@ class PassBuilder {
           ? this.nullable(spec.pair.present, owner, oncePerRow)
           : undefined;
       case "class":
-        return isClosed(type) ? this.instances(declaredClass(spec), oncePerRow) : undefined;
+        return this.results.length < MOST_BUFFERS && isClosed(type)
+          ? this.instances(declaredClass(spec), oncePerRow)
+          : undefined;
       default:
         return undefined;
     }
