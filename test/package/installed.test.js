@@ -109,6 +109,6 @@ test("loading a file imports its own backend's library, and no other backend's o
     node(["--input-type=module", "-e", program, at("doc.yaml")], { env: { ...process.env, LOG: at("log") } }).stderr,
   ).toBe("");
   const packages = new Set(readFileSync(at("log"), "utf8").match(/(?<=node_modules\/)[^/]+/g));
-  for (const core of ["@noble", "fflate", "object-hash"]) packages.delete(core);
+  for (const core of ["fflate", "object-hash"]) packages.delete(core);
   expect([...packages]).toEqual(["js-yaml"]);
 });

@@ -1,6 +1,6 @@
 // `#platform` on Node: libraries and fast paths that would take a browser's bundle past its size.
+import { createHash } from "node:crypto";
 import { createRequire } from "node:module";
-import { sha256 } from "@noble/hashes/sha2.js";
 // The browser build has the same synchronous functions, and does not load worker_threads.
 import { inflateSync, zipSync } from "fflate/browser";
 import { objectHashInput } from "../../schema/fingerprint.js";
@@ -8,7 +8,7 @@ import { objectHashInput } from "../../schema/fingerprint.js";
 export { dateFromIsoText, isoText } from "./dates.js";
 
 export function sha256Hex(text: string): string {
-  return Buffer.from(sha256(new TextEncoder().encode(text))).toString("hex");
+  return createHash("sha256").update(text).digest("hex");
 }
 
 /** object-hash is required rather than imported, because an ES module bundle that holds it fails to start. */
