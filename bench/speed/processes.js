@@ -43,34 +43,41 @@ export function startUp({ rounds }) {
 }
 
 const OURS = (backend) => `decode(Class, encode(value, "${backend}", { indent: 0 }), "${backend}")`;
-/** The bare codec shows how much of the growth is the machine's and the garbage collector's. */
+/** The last two show how much of the growth is the machine's and the garbage collector's. */
 const ROUND_TRIPS = {
   JSON: OURS("json"),
   MessagePack: OURS("msgpack"),
-  "Bare msgpackr, for comparison": "packr.unpack(packr.pack(value))",
+  "Bare msgpackr": "packr.unpack(packr.pack(value))",
+  "A copy of the objects, with no codec": `{
+    items: value.items.map(({ id, active, mass, position: { x, y, z }, tags, born }) => (
+      { id, name: "entity-" + id, active, mass, position: { x, y, z }, tags: tags.slice(), born: new Date(born.getTime()) }
+    )),
+  }`,
 };
 
 /** The time of a save and a load, and the peak memory above that of an idle process, at two sizes. */
 export function scaling(count, { rounds }) {
-  const program = (roundTrip, entities) => `
+  const program = (roundTrip, entities, documents = 1) => `
     import { decode, encode } from "hashpin";
     import { Packr } from "msgpackr";
     import { median } from "./measure.js";
     import { entities } from "./shapes.js";
     const packr = new Packr({ useRecords: true });
     const idle = process.memoryUsage.rss();
-    const { Class, value } = entities(${entities});
+    const documents = Array.from({ length: ${documents} }, () => entities(${entities}));
     const times = Array.from({ length: ${rounds} + 1 }, () => {
       gc();
       const start = performance.now();
-      if (${roundTrip}.items.length !== ${entities}) throw new Error("rows are missing");
-      return performance.now() - start;
+      const loaded = documents.map(({ Class, value }) => (${roundTrip}));
+      if (loaded.some(({ items }) => items.length !== ${entities})) throw new Error("rows are missing");
+      return (performance.now() - start) / documents.length;
     });
     console.log(JSON.stringify({ milliseconds: median(times.slice(1)), megabytes: (process.resourceUsage().maxRSS * 1024 - idle) / 1e6 }));`;
   return Object.entries(ROUND_TRIPS).map(([format, roundTrip]) => ({
     format,
     target: roundTrip.startsWith("decode") ? 12 : undefined,
     small: run(program(roundTrip, count)),
+    oneOfTen: run(program(roundTrip, count, 10)),
     large: run(program(roundTrip, count * 10)),
   }));
 }

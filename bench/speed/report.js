@@ -31,19 +31,22 @@ export function sizeTable(sizes) {
 }
 
 export function scalingTable(rows) {
-  const growth = (small, large, unit, target) => [
-    `${small.toFixed(0)} to ${large.toFixed(0)} ${unit}`,
-    (large / small).toFixed(1),
-    verdict(large / small, target),
-  ];
-  return table(
-    ["Format", "Save and load", "Growth", "Target", "Peak memory", "Growth", "Target"],
-    rows.map(({ format, small, large, target }) => [
+  const lines = rows.flatMap(({ format, small, oneOfTen, large, target }) => {
+    const line = (measure, from, to, unit) => [
       format,
-      ...growth(small.milliseconds, large.milliseconds, "ms", target),
-      ...growth(small.megabytes, large.megabytes, "MB", target),
-    ]),
-  );
+      measure,
+      `${from.toFixed(0)} ${unit}`,
+      `${to.toFixed(0)} ${unit}`,
+      (to / from).toFixed(1),
+      verdict(to / from, target),
+    ];
+    return [
+      line("Time, alone", small.milliseconds, large.milliseconds, "ms"),
+      line("Time, in an equal heap", oneOfTen.milliseconds, large.milliseconds, "ms"),
+      line("Peak memory", small.megabytes, large.megabytes, "MB"),
+    ];
+  });
+  return table(["Save and load", "Measure", "100,000", "A million", "Growth", "Target"], lines);
 }
 
 export function machine(rounds) {
