@@ -1,5 +1,5 @@
 import type { H5File } from "./file.js";
-import { MESSAGE, ObjectHeaders } from "./object-header.js";
+import { MESSAGE, type ObjectHeaders } from "./object-header.js";
 
 export const OBJECT = { group: 0, dataset: 1, datatype: 2, brokenLink: 3, externalLink: 4 };
 
@@ -11,14 +11,13 @@ const BY_FIRST_MESSAGE: Readonly<Record<number, number>> = {
   [MESSAGE.symbolTable]: OBJECT.group,
 };
 
-function typeByHeader(file: H5File, path: string): number | undefined {
-  const headers = new ObjectHeaders(file);
+function typeByHeader(headers: ObjectHeaders, path: string): number | undefined {
   const [first] = headers.messages(headers.addressOf(path));
   return first && BY_FIRST_MESSAGE[first.type];
 }
 
 /** What a path leads to, as a member of `OBJECT`, or -1 if there is nothing. */
-export function objectType(file: H5File, path: string, depth = 0): number {
+export function objectType(file: H5File, headers: ObjectHeaders, path: string, depth: number): number {
   if (path === "/") return OBJECT.group;
-  return (depth > DEEP ? typeByHeader(file, path) : undefined) ?? file.library.get_type(file.id, path);
+  return (depth > DEEP ? typeByHeader(headers, path) : undefined) ?? file.library.get_type(file.id, path);
 }

@@ -83,7 +83,7 @@ class Scanner {
 
   private object(path: string, depth: number): Found | undefined {
     const { library, id } = this.file;
-    const type = objectType(this.file, path, depth);
+    const type = objectType(this.file, this.headers, path, depth);
     if (type === OBJECT.group) return this.group(path, depth);
     if (type === OBJECT.dataset) return this.dataset(path);
     if (type === OBJECT.datatype || (type < 0 && depth === 0)) return undefined;

@@ -133,7 +133,7 @@ function readParts(type: TypeNode, node: unknown, owner: Definition, reader: Rea
     case "json": {
       const value = view(node, reader);
       // A view may also hold arrays, instances and whatever a step made.
-      checkJson(type, value, reader, reservedInJson);
+      checkJson(type, value, reader, undefined, reservedInJson);
       return value;
     }
     default:

@@ -12,10 +12,10 @@ export type Natives = Readonly<Partial<Record<NativeKind, boolean>>>;
 
 const nativesCache = new WeakMap<readonly NativeKind[], Natives>();
 
-export function toNatives(kinds: readonly NativeKind[] = []): Natives {
-  const natives = nativesCache.get(kinds) ?? Object.fromEntries(kinds.map((kind) => [kind, true]));
-  nativesCache.set(kinds, natives);
-  return natives;
+export function toNatives(kinds: readonly NativeKind[] | undefined): Natives {
+  if (!kinds) return {};
+  if (!nativesCache.has(kinds)) nativesCache.set(kinds, Object.fromEntries(kinds.map((kind) => [kind, true])));
+  return nativesCache.get(kinds) as Natives;
 }
 
 /** The form that steps see. */

@@ -144,29 +144,28 @@ function acceptEach(
   return result;
 }
 
-/** Reports whatever in a value is not JSON. `keyProblem` may refuse a key, whose value is then passed over. */
+/**
+ * Reports whatever in a value is not JSON. `seen` is for a value that may hold a cycle, which is left for the save to
+ * report. `keyProblem` may refuse a key, whose value is then passed over.
+ */
 export function checkJson(
   type: TypeNode,
-  root: unknown,
+  value: unknown,
   walk: Walk,
+  seen?: Set<unknown>,
   keyProblem?: (key: string) => string | undefined,
 ): void {
-  const seen = new Set<unknown>();
-  const visit = (value: unknown): void => {
-    if (!hasForm(type, value)) walk.fail(mismatch(type, value));
-    // A cycle is left for the save to report.
-    else if (isObject(value) && !seen.has(value)) {
-      seen.add(value);
-      for (const [key, part] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
-        const problem = typeof key === "string" && keyProblem?.(key);
-        walk.keys.push(key);
-        if (problem) walk.fail(problem);
-        else visit(part);
-        walk.keys.pop();
-      }
+  if (!hasForm(type, value)) walk.fail(mismatch(type, value));
+  else if (isObject(value) && !seen?.has(value)) {
+    seen?.add(value);
+    for (const [key, part] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+      const problem = typeof key === "string" && keyProblem?.(key);
+      walk.keys.push(key);
+      if (problem) walk.fail(problem);
+      else checkJson(type, part, walk, seen, keyProblem);
+      walk.keys.pop();
     }
-  };
-  visit(root);
+  }
 }
 
 function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
@@ -206,7 +205,7 @@ function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
     case "union":
       return accept(memberFor(spec, value) as TypeNode, value, walk);
     case "json":
-      checkJson(type, value, walk);
+      checkJson(type, value, walk, new Set());
       return value;
     default:
       return value;
