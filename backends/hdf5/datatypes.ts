@@ -18,7 +18,7 @@ export function storedTypeOf(dtype: DType): StoredType {
 }
 
 /** h5py's spelling of a boolean. */
-export function isBoolean({ enum_type, size }: StoredType): boolean {
+function isBoolean({ enum_type, size }: StoredType): boolean {
   const members = enum_type?.members;
   return size === 1 && members?.FALSE === 0 && members.TRUE === 1 && Object.keys(members).length === 2;
 }

@@ -1,5 +1,4 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex } from "@noble/hashes/utils.js";
+import { sha256Hex } from "#platform";
 
 /** Text as ASCII letters, digits and underscores. Accents are dropped, and other letters are spelled by code point. */
 function toAscii(text: string): string {
@@ -33,7 +32,7 @@ export function valueName(value: unknown): string {
 
 /** Six hex characters that stand for a name. */
 export function digestOf(name: string): string {
-  return bytesToHex(sha256(new TextEncoder().encode(name)).subarray(0, 3));
+  return sha256Hex(name).slice(0, 6);
 }
 
 const LONGEST_STEM = 100;

@@ -1,6 +1,6 @@
 import { DefinitionError } from "../errors.js";
 import { DEFINITION, type Definition, definitionOfClass, type VersionedConstructor } from "../schema/definition.js";
-import { compareText } from "../schema/objects.js";
+import { compareText, isObject } from "../schema/objects.js";
 import { partsOf, type TypeNode } from "../schema/type-node.js";
 
 /** The classes that the fields of a class declare. */
@@ -13,7 +13,7 @@ export function nestedClasses({ fields }: Definition): VersionedConstructor[] {
 /** The classes among some exports: a class, or lists, modules and plain objects of them. */
 export function classesIn(exported: unknown, depth = 3): VersionedConstructor[] {
   if (definitionOfClass(exported)) return [exported as VersionedConstructor];
-  if (depth === 0 || typeof exported !== "object" || exported === null || ArrayBuffer.isView(exported)) return [];
+  if (depth === 0 || !isObject(exported) || ArrayBuffer.isView(exported)) return [];
   return Object.values(exported).flatMap((part) => classesIn(part, depth - 1));
 }
 

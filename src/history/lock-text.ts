@@ -1,5 +1,5 @@
 import { messageOf } from "../errors.js";
-import { isPlainObject } from "../schema/objects.js";
+import { isObject, isPlainObject } from "../schema/objects.js";
 import { type Lock, LockError, sortedByKey } from "./lock.js";
 import { RESTORE, requireLock } from "./lock-check.js";
 
@@ -17,7 +17,7 @@ function entriesOf(value: object): [label: string, part: unknown][] {
 }
 
 function inline(value: unknown): string {
-  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  if (!isObject(value)) return JSON.stringify(value);
   const parts = entriesOf(value)
     .map(([label, part]) => label + inline(part))
     .join(", ");
@@ -26,7 +26,7 @@ function inline(value: unknown): string {
 
 function layOut(value: unknown, depth: number, label: string): string {
   const indent = "  ".repeat(depth);
-  const entries = typeof value === "object" && value !== null ? entriesOf(value) : [];
+  const entries = isObject(value) ? entriesOf(value) : [];
   const open = depth < OPEN_DEPTH && (isPlainObject(value) || entries.some(([, part]) => isPlainObject(part)));
   const line = open && entries.length > 0 ? undefined : indent + label + inline(value);
   if (line !== undefined && (entries.length === 0 || line.length < WIDTH)) return line;

@@ -1,5 +1,4 @@
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex } from "@noble/hashes/utils.js";
+import { sha256Hex } from "#platform";
 import { HashpinError } from "../errors.js";
 import type { UnknownPolicy } from "../schema/definition.js";
 import type { TypeDescription } from "../schema/description.js";
@@ -96,5 +95,5 @@ export function sortedJson(value: unknown): string {
 /** Lock files hold this, so it cannot change within a format. */
 export function checksumOf(entry: Omit<LockedVersion, "checksum">, previous: LockedVersion | undefined): string {
   const text = sortedJson([previous?.checksum ?? "", { ...entry, checksum: undefined }]);
-  return bytesToHex(sha256(new TextEncoder().encode(text)).subarray(0, 8));
+  return sha256Hex(text).slice(0, 16);
 }

@@ -55,7 +55,7 @@ function wireOf(given: TypeDescription, inCollection = false): string {
 
 export const fieldScope = (scope: string, name: string): string => `${scope}:${name}`;
 export const partScope = (scope: string, part: string | number = ""): string => `${scope}[${part}]`;
-export const valueEntry = (value: LiteralValue): string => JSON.stringify(value);
+const valueEntry = (value: LiteralValue): string => JSON.stringify(value);
 
 /** The fields of an object that could tell it from others in a union, as `kind="disc"`. */
 function tagsOf(member: TypeDescription): string[] {

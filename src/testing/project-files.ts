@@ -19,7 +19,7 @@ export function shown(path: string): string {
 }
 
 /** The nearest folder, from the working one upwards, that has this file. */
-export function folderWith(file: string, folder = resolve()): string | undefined {
+function folderWith(file: string, folder = resolve()): string | undefined {
   if (existsSync(join(folder, file))) return folder;
   return dirname(folder) === folder ? undefined : folderWith(file, dirname(folder));
 }

@@ -1,7 +1,7 @@
 import { TransformationType } from "class-transformer";
 import { definitionOfClass, definitionOfValue } from "../../schema/definition.js";
 import { NDArray } from "../../schema/ndarray.js";
-import { isPlainObject, mapValues } from "../../schema/objects.js";
+import { isObject, isPlainObject, mapValues } from "../../schema/objects.js";
 import { preserve, state } from "../../schema/state.js";
 import { type CustomCodec, partsOf, type TypeNode } from "../../schema/type-node.js";
 import { DEFAULT_OPTIONS, Engine } from "./engine.js";
@@ -44,8 +44,7 @@ export class Conversion extends Engine {
     isMap?: boolean,
     level?: number,
   ): unknown {
-    const isObject = typeof value === "object" && value !== null;
-    if (isObject && this.isOpaque(value)) return value;
+    if (isObject(value) && this.isOpaque(value)) return value;
     // A versioned class has been read by its own definition, and so is never built from here.
     const type = CONTAINERS.includes(declared) || definitionOfClass(declared) ? undefined : declared;
     const convert = (item: unknown): unknown => this.transform(undefined, item, type);
@@ -54,8 +53,8 @@ export class Conversion extends Engine {
     // class-transformer would drop keys such as `constructor`, and take quadratic time in their number.
     const isData = isPlainObject(value) && type === undefined && !isMap;
     const result = isData ? mapValues(value, convert) : super.transform(source, value, type, arrayType, isMap, level);
-    const unknownFields = isObject && state.preserved?.get(value);
-    if (unknownFields && typeof result === "object" && result !== null) preserve(result, unknownFields);
+    const unknownFields = isObject(value) && state.preserved?.get(value);
+    if (unknownFields && isObject(result)) preserve(result, unknownFields);
     return result;
   }
 

@@ -1,6 +1,6 @@
 import { definitionOfValue } from "../../schema/definition.js";
 import type { NDArray } from "../../schema/ndarray.js";
-import { type Dict, isPlainObject } from "../../schema/objects.js";
+import { type Dict, isObject, isPlainObject } from "../../schema/objects.js";
 
 /** A value in which nothing can be assigned. Methods stay. */
 export type Frozen<T> = T extends ((...parameters: never[]) => unknown) | RegExp | ArrayBufferView | NDArray | Date
@@ -22,7 +22,7 @@ function refuse(): never {
 
 /** Freezes a freshly read value. What a class holds besides its fields is not ours to freeze, nor is a custom value. */
 export function freeze(value: unknown): void {
-  if (typeof value !== "object" || value === null || Object.isFrozen(value)) return;
+  if (!isObject(value) || Object.isFrozen(value)) return;
   const definition = definitionOfValue(value);
   const methods = MUTATORS.find(({ Class }) => value instanceof Class)?.methods;
   if (!definition && !methods && !Array.isArray(value) && !isPlainObject(value)) return;

@@ -4,7 +4,7 @@ import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
 import { BackendError, invalid } from "../../errors.js";
 import { type DType, isBytes } from "../../schema/dtype.js";
 import { NDArray } from "../../schema/ndarray.js";
-import { compareText } from "../../schema/objects.js";
+import { compareText, isObject } from "../../schema/objects.js";
 import { show } from "../../schema/show.js";
 import { bytesToElements, elementsToBytes } from "../../tree/array-bytes.js";
 import { numberToText } from "../../tree/scalar-text.js";
@@ -47,7 +47,7 @@ export function pack(part: Part): Packed {
 }
 
 export function unpack(packed: Packed): Part {
-  if (typeof packed !== "object" || packed === null) return { kind: "leaf", value: packed };
+  if (!isObject(packed)) return { kind: "leaf", value: packed };
   switch (packed[0]) {
     case "bigint":
       return { kind: "leaf", value: BigInt(packed[1]) };

@@ -4,7 +4,7 @@ import type { PathKey } from "../../errors.js";
 import { runStep } from "../../migrate/chain.js";
 import { Draft } from "../../migrate/operations.js";
 import type { Definition } from "../../schema/definition.js";
-import { type Dict, getOwn, isPlainObject, mapValues, setOwn } from "../../schema/objects.js";
+import { type Dict, getOwn, isObject, isPlainObject, mapValues, setOwn } from "../../schema/objects.js";
 import type { Step } from "../../schema/steps.js";
 import { partsOf, type TypeNode } from "../../schema/type-node.js";
 import { storedForm } from "./describe.js";
@@ -47,7 +47,7 @@ class TracingHost extends ReaderHost {
 function encodeCustomValues(view: unknown, definition: Definition): unknown {
   const types = definition.fields.flatMap(({ type }) => typesIn(type));
   const visit = (node: unknown): unknown => {
-    if (typeof node !== "object" || node === null) return node;
+    if (!isObject(node)) return node;
     if (Array.isArray(node) || isPlainObject(node)) {
       // In place, because containers are traced by their identity.
       return Object.defineProperties(

@@ -5,7 +5,7 @@ import { DTYPES } from "../../schema/dtype.js";
 import { isPlainObject } from "../../schema/objects.js";
 import type { SourceFile } from "./source-file.js";
 
-export const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
+const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
 const STORED_AS_TEXT = ["string", "path", "date", "time", "datetime", "uuid", "decimal", "bytes", "regexp"];
 
 /** Writes values and types as code in the style of one file. */

@@ -1,6 +1,7 @@
 import { keyToText } from "../../codec/map-keys.js";
 import { memberFor } from "../../schema/accept.js";
 import { parseDate } from "../../schema/calendar.js";
+import { isObject } from "../../schema/objects.js";
 import type { TypeNode } from "../../schema/type-node.js";
 import { regexpToText } from "../../tree/scalar-text.js";
 import { UNWRITABLE } from "../defaults.js";
@@ -53,8 +54,7 @@ export function avroValue({ spec }: TypeNode, value: unknown): unknown {
       return Object.fromEntries(entries.map(([key, item]) => [keyToText(key), avroValue(spec.value, item)]));
     }
     default:
-      if (spec.kind === "union" || spec.kind === "custom" || (typeof value === "object" && value !== null))
-        throw UNWRITABLE;
+      if (spec.kind === "union" || spec.kind === "custom" || isObject(value)) throw UNWRITABLE;
       return value ?? null;
   }
 }

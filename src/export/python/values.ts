@@ -3,7 +3,7 @@ import { memberFor } from "../../schema/accept.js";
 import { definitionOfValue, fieldsOf } from "../../schema/definition.js";
 import { DTYPES, type TypedArray } from "../../schema/dtype.js";
 import { type Complex, NDArray } from "../../schema/ndarray.js";
-import { type Dict, getOwn } from "../../schema/objects.js";
+import { type Dict, getOwn, isObject } from "../../schema/objects.js";
 import type { LiteralValue, TypeNode } from "../../schema/type-node.js";
 import { elementsToBytes } from "../../tree/array-bytes.js";
 import { numberToText, regexpToText } from "../../tree/scalar-text.js";
@@ -59,7 +59,7 @@ export class PythonValues {
     if (Array.isArray(value)) return `[${value.map((item) => this.json(item)).join(", ")}]`;
     if (typeof value === "bigint") return String(value);
     if (typeof value === "number" && (!Number.isSafeInteger(value) || Object.is(value, -0))) return this.float(value);
-    if (typeof value !== "object" || value === null) return literal(value as LiteralValue);
+    if (!isObject(value)) return literal(value as LiteralValue);
     return `{${Object.entries(value)
       .map(([key, item]) => `${quote(key)}: ${this.json(item)}`)
       .join(", ")}}`;

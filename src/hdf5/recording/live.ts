@@ -4,7 +4,7 @@ import { copyValue } from "../../schema/defaults.js";
 import { classOfValue, construct, type Definition, definitionOfValue } from "../../schema/definition.js";
 import { equalValues } from "../../schema/equal.js";
 import { lazyArray, type NDArray } from "../../schema/ndarray.js";
-import { type Dict, getOwn, setOwn } from "../../schema/objects.js";
+import { type Dict, getOwn, isObject, setOwn } from "../../schema/objects.js";
 import { preserve, state } from "../../schema/state.js";
 import type { TypeNode } from "../../schema/type-node.js";
 import type { Tree } from "../../tree/nodes.js";
@@ -24,7 +24,7 @@ interface Part {
 
 /** A live copy of a valid value. It takes edits once it is attached. */
 export function bind(container: Binding, key: PathKey, type: TypeNode, value: unknown): Part {
-  if (typeof value !== "object" || value === null) return { key, value };
+  if (!isObject(value)) return { key, value };
   const types = type.spec.kind === "union" ? [type, memberFor(type.spec, value) as TypeNode] : [type];
   const binding = new Binding(container.session, container, key, types, definitionOfValue(value) ?? container.owner);
   binding.value = liveCopy(binding, value);

@@ -1,13 +1,14 @@
 import { createReadStream } from "node:fs";
 import { BackendError } from "../../errors.js";
 import { isBytes } from "../../schema/dtype.js";
+import { isObject } from "../../schema/objects.js";
 import { show } from "../../schema/show.js";
 import { fileError } from "../paths.js";
 
 export type Chunks = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>;
 
 export function isIterable(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {
-  return typeof value === "object" && value !== null && (Symbol.asyncIterator in value || Symbol.iterator in value);
+  return isObject(value) && (Symbol.asyncIterator in value || Symbol.iterator in value);
 }
 
 export async function* fileChunks(file: string): AsyncGenerator<Uint8Array> {

@@ -1,5 +1,5 @@
 import { type CST, isCollection, isMap, isScalar, Lexer, type ParsedNode, parseDocument, type YAMLMap } from "yaml";
-import { type Dict, getOwn } from "../../../schema/objects.js";
+import { type Dict, getOwn, isObject } from "../../../schema/objects.js";
 
 // The `yaml` package finds the parts. Its own printer is not used: it moves comments and respaces every line.
 
@@ -36,7 +36,7 @@ export interface Block {
 const isBlock = (node: unknown): node is YAMLMap.Parsed => isCollection(node) && !node.flow;
 
 export function partOf(tree: unknown, key: string | number): unknown {
-  return typeof tree === "object" && tree !== null ? getOwn(tree as Dict, String(key)) : undefined;
+  return isObject(tree) ? getOwn(tree as Dict, String(key)) : undefined;
 }
 
 class Cutter {
