@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { encode, t, Versioned } from "hashpin";
 
-const CLI = fileURLToPath(new URL("../dist/src/cli/main.js", import.meta.url));
+const CLI = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
 const [count = 10_000, length = 10] = process.argv.slice(2, 4).map(Number);
 const format = process.argv[4] ?? "json";
 

@@ -1,5 +1,5 @@
 // What each entry point weighs in a browser: bundled and minified by esbuild, then gzipped.
-import { bundledSize, CORE } from "../test/browser/bundled-size.js";
+import { bundledSize, CORE } from "./bundled-size.js";
 
 const core = bundledSize(CORE);
 const print = (name, bytes) => console.log(name.padEnd(28), `${(bytes / 1000).toFixed(1)} kB`.padStart(10));

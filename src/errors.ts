@@ -1,3 +1,5 @@
+import { sameInEveryCopy } from "./copies.js";
+
 /** One step from a value to a part of it: a field name, a dict key or a list index. */
 export type PathKey = string | number;
 
@@ -158,6 +160,19 @@ export class ArrayNotLoadedError extends HashpinError {
   override name = "ArrayNotLoadedError";
   override readonly code = "ARRAY_NOT_LOADED";
 }
+
+sameInEveryCopy({
+  HashpinError,
+  DefinitionError,
+  HashMismatchError,
+  ValidationError,
+  VersionError,
+  MigrationError,
+  BackendError,
+  LimitError,
+  CycleError,
+  ArrayNotLoadedError,
+});
 
 /** A `ValidationError` with one issue. */
 export function invalid(message: string, keys: readonly PathKey[] = []): ValidationError {

@@ -1,5 +1,7 @@
 // `hashpin` on Node.
-import "./built-ins.js";
+import { useBuiltIns } from "./built-ins.js";
+
+useBuiltIns();
 
 export * from "./core.js";
 export { load, loadAny, peek } from "./io/load.js";

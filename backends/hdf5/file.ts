@@ -73,7 +73,7 @@ export class H5File {
   guarded<T>(task: () => T, extraBytes = 0): T {
     // Interrupting a recording, which a mere pause of the process can cause, would end it.
     if (this.mode !== "read") return this.run(task);
-    return this.run(() => this.runtime.guard(this.library, this.storage.size + extraBytes, task));
+    return this.run(() => this.runtime.guard(this.storage.size + extraBytes, task));
   }
 
   /**

@@ -1,3 +1,4 @@
+import lzf from "h5wasm-plugins/lzf";
 import { BackendError, type EncodeOptions } from "hashpin/backend";
 import type { H5File } from "./file.js";
 import { CLASS, type Library, withMemory } from "./library.js";
@@ -69,7 +70,8 @@ export function installFilter({ library, runtime }: H5File, id: number): void {
   }
   const [folder] = library.get_plugin_search_paths();
   library.FS.mkdirTree(folder);
-  library.FS.writeFile(`${folder}/libH5Z${name}.so`, runtime.plugin(name));
+  // Every h5py can write lzf, so that one small filter is part of the package.
+  library.FS.writeFile(`${folder}/libH5Z${name}.so`, name === "lzf" ? Uint8Array.from(lzf) : runtime.plugin(name));
   installed.set(library, ids.add(id));
 }
 

@@ -41,7 +41,6 @@ export interface Library {
   _malloc(bytes: number): number;
   _free(pointer: number): void;
   activate_throwing_error_handler(): void;
-  deactivate_throwing_error_handler(): void;
   get_plugin_search_paths(): string[];
   open(name: string, mode: number, trackOrder: boolean, oldest: number, newest: number): bigint;
   flush(file: bigint): void;
@@ -72,7 +71,7 @@ export interface Runtime {
   /** An instance is not `intact` once an error has unwound its C code. */
   release(library: Library, intact: boolean): void;
   /** Runs library calls that a damaged file could keep in a loop. `bytes` is how much data they may have to cover. */
-  guard<T>(library: Library, bytes: number, task: () => T): T;
+  guard<T>(bytes: number, task: () => T): T;
   /** Runs a whole read, and again if `guard` has interrupted it for no fault of the file's. */
   persist<T>(read: () => T): T;
   /** The code of a filter plugin. Throws a `BackendError` that says how to get it. */

@@ -1,5 +1,5 @@
 import { elementsToBytes, Float, joinChunks, NDArray, Table, type Tree, type TreeObject } from "hashpin/backend";
-import { addExtension, Packr } from "msgpackr";
+import { addExtension, Packr } from "msgpackr/pack";
 import { ARRAY, aligned, LARGE, PADDING } from "./arrays.js";
 import { EncodedText, packTable } from "./columns.js";
 

@@ -1,3 +1,4 @@
+import { processWide } from "../copies.js";
 import { BackendError } from "../errors.js";
 import { didYouMean, show } from "../schema/show.js";
 import { type Backend, type BackendTraits, defineBackend } from "./contract.js";
@@ -11,7 +12,10 @@ export interface BackendEntry {
 }
 
 /** The newest first, so that a user's backend can take over an extension. */
-const entries: BackendEntry[] = [];
+const registered = processWide<BackendEntry[]>("backends", () => []);
+const builtIn = new Map<string, BackendEntry>();
+
+const allEntries = (): BackendEntry[] => [...registered, ...builtIn.values()];
 
 function entryOf(backend: Backend): BackendEntry {
   return { traits: backend, load: async () => backend, loadNow: () => backend };
@@ -19,17 +23,17 @@ function entryOf(backend: Backend): BackendEntry {
 
 /** Makes `save` and `load` pick a backend for its extensions. A later registration wins over an earlier one. */
 export function registerBackend(backend: Backend): void {
-  entries.unshift(entryOf(defineBackend(backend)));
+  registered.unshift(entryOf(defineBackend(backend)));
 }
 
 /** Adds a built-in backend, which is imported on first use. */
-export function registerLazily(
+export function registerBuiltIn(
   traits: BackendTraits,
-  importIt: () => Promise<Backend>,
   requireIt: () => Backend,
+  importIt: () => Promise<Backend> = async () => requireIt(),
 ): void {
   let backend: Backend | undefined;
-  entries.push({
+  builtIn.set(traits.name, {
     traits,
     async load(): Promise<Backend> {
       backend ??= await importIt();
@@ -56,6 +60,7 @@ export function findBackend(given: Backend | string): BackendEntry {
     throw new BackendError(`expected a backend or its name, found ${show(given)}`);
   }
   const wanted = given.toLowerCase();
+  const entries = allEntries();
   const entry =
     entries.find(({ traits }) => traits.name.toLowerCase() === wanted) ??
     entries.find(({ traits }) => traits.extensions.includes(wanted.replace(/^\.?/, ".")));
@@ -67,7 +72,7 @@ export function findBackend(given: Backend | string): BackendEntry {
 }
 
 export function knownExtensions(): string[] {
-  return [...new Set(entries.flatMap(({ traits }) => traits.extensions))];
+  return [...new Set(allEntries().flatMap(({ traits }) => traits.extensions))];
 }
 
 /** The backend given, or else the one with the longest extension that the file's name ends in. */
@@ -77,7 +82,7 @@ export function backendFor(file: string, given?: Backend | string): BackendEntry
   const [extension] = knownExtensions()
     .filter((known) => name.endsWith(known))
     .sort((left, right) => right.length - left.length);
-  const entry = entries.find(({ traits }) => traits.extensions.includes(extension));
+  const entry = allEntries().find(({ traits }) => traits.extensions.includes(extension));
   if (entry) return entry;
   const found = /\.[^./\\]+$/.exec(file)?.[0];
   throw new BackendError(

@@ -10,7 +10,7 @@ import type { TreeObject } from "../tree/nodes.js";
 import { onDisk } from "./disk.js";
 import { DiskStorage } from "./disk-storage.js";
 import { refuseIfRecording } from "./lock.js";
-import { prepareRuntime, runtime } from "./runtime.js";
+import { runtime } from "./runtime.js";
 
 /** The document that a lazy array reads from, if it is the file at `target`. */
 function documentAt(target: string, array: NDArray): Document | undefined {
@@ -31,7 +31,6 @@ function follow(target: string, arrays: ReadonlyMap<NDArray, string>): void {
 }
 
 async function writeFile(tree: TreeObject, path: string, { options, file = path }: EncodeContext): Promise<() => void> {
-  await prepareRuntime();
   const arrays = new Map<NDArray, string>();
   try {
     const target = realTarget(file);
@@ -50,7 +49,6 @@ export const hdf5: Backend = {
   ...memoryBackend(runtime),
   writeFile,
   async readFile(path, context): Promise<unknown> {
-    await prepareRuntime();
     return readDocument(new Document(runtime, onDisk(path), context));
   },
 };

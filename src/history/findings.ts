@@ -1,3 +1,4 @@
+import { sameInEveryCopy } from "../copies.js";
 import { HashpinError, printable } from "../errors.js";
 
 /** Something that a check of a class against its history found. */
@@ -56,6 +57,8 @@ export class HistoryError extends HashpinError {
     super(findings.map(findingText).join("\n"));
   }
 }
+
+sameInEveryCopy({ HistoryError });
 
 /** Throws if any finding is an error, and otherwise returns the warnings. */
 export function throwErrors(findings: Finding[]): Finding[] {

@@ -1,4 +1,5 @@
 import { sha256Hex } from "#platform";
+import { sameInEveryCopy } from "../copies.js";
 import { HashpinError } from "../errors.js";
 import type { UnknownPolicy } from "../schema/definition.js";
 import type { TypeDescription } from "../schema/description.js";
@@ -65,6 +66,8 @@ export class LockError extends HashpinError {
   override name = "LockError";
   override readonly code = "LOCK";
 }
+
+sameInEveryCopy({ LockError });
 
 /** The name under which the lock has a class that is, or once was, stored under one of these names. */
 export function lockedName({ classes }: Lock, ...names: readonly string[]): string | undefined {

@@ -1,7 +1,10 @@
-import { constants, readlinkSync, realpathSync, type Stats } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { constants, fsync, readlinkSync, realpathSync, type Stats } from "node:fs";
 import { access, type FileHandle, open, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
+import { processWide } from "../copies.js";
 import { BackendError } from "../errors.js";
 import { codeOf } from "./paths.js";
 
@@ -27,7 +30,7 @@ export function realTarget(path: string): string {
   return realTarget(resolve(folder, link));
 }
 
-const queues = new Map<string, Promise<unknown>>();
+const queues = processWide("queues", () => new Map<string, Promise<unknown>>());
 
 /** Runs the tasks for one target in the order of their calls. */
 export function inTurn<T>(target: string, task: () => Promise<T>): Promise<T> {
@@ -69,14 +72,20 @@ export const TEMPORARY = /^\.(.+)\.[\da-f]{8}-[\da-f]{4}\.tmp$/s;
 export const stemOf = (target: string): string => basename(target).slice(0, 40).toWellFormed();
 
 export function temporaryBeside(target: string): string {
-  return join(dirname(target), `.${stemOf(target)}.${crypto.randomUUID().slice(0, 13)}.tmp`);
+  return join(dirname(target), `.${stemOf(target)}.${randomUUID().slice(0, 13)}.tmp`);
+}
+
+/** Yarn's Plug'n'Play replaces file handles with its own, whose `sync` throws. */
+export function syncFile({ fd }: FileHandle): Promise<void> {
+  return promisify(fsync)(fd);
 }
 
 /** Makes a rename last through a power cut. Windows and some network file systems cannot sync a folder. */
 export async function syncFolder(folder: string): Promise<void> {
   const handle = await open(folder, "r").catch(() => undefined);
-  await handle?.sync().catch(() => {});
-  await handle?.close();
+  if (!handle) return;
+  await syncFile(handle).catch(() => {});
+  await handle.close();
 }
 
 export async function writeChunks(handle: FileHandle, chunks: readonly Uint8Array[]): Promise<void> {
@@ -109,7 +118,7 @@ export async function replaceFile<T>(
         await handle.chown(old.uid, old.gid).catch(() => handle.chown(-1, old.gid).catch(() => {}));
         await handle.chmod(old.mode & 0o7777).catch(() => {});
       }
-      await handle.sync();
+      await syncFile(handle);
     } finally {
       await handle.close();
     }

@@ -3,20 +3,29 @@ import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DefinitionError, messageOf } from "../errors.js";
 import type { MigrationStep } from "../migrate/builder.js";
+import { runTimeRequire } from "../platform/run-time-require.js";
 import type { Dict } from "../schema/objects.js";
 import { toStep } from "../schema/steps.js";
 import { readTree } from "./load.js";
-import { type FilePath, toFile } from "./paths.js";
+import { codeOf, type FilePath, toFile } from "./paths.js";
 
 const STEP_FILE = /^(\d+)_.*\.(?:json|[cm]?[jt]s)$/is;
 /** What compilers and test runners leave beside a step. */
 const COMPANION = /\.(?:d|test|spec)\.[cm]?[jt]s$/i;
-/** In a constant, so that bundlers leave the compiler out of programs that never call for it. */
-const TYPESCRIPT_LOADER = "jiti";
+
+/** The comments keep bundlers from following it. Jest cannot import, but its `require` compiles what it is given. */
+async function importAtRunTime<Exports>(specifier: string, path: string = specifier): Promise<Exports> {
+  try {
+    return await import(/* webpackIgnore: true */ /* @vite-ignore */ specifier);
+  } catch (error) {
+    if (!codeOf(error)?.startsWith("ERR_VM_DYNAMIC_IMPORT_CALLBACK_MISSING")) throw error;
+    return runTimeRequire()(path);
+  }
+}
 
 async function importModule(file: string): Promise<Dict> {
-  if (/js$/i.test(file)) return import(pathToFileURL(file).href);
-  const { createJiti }: typeof import("jiti") = await import(TYPESCRIPT_LOADER);
+  if (/js$/i.test(file)) return importAtRunTime(pathToFileURL(file).href, file);
+  const { createJiti } = await importAtRunTime<typeof import("jiti")>("jiti");
   return createJiti(file, { fsCache: false, interopDefault: false }).import(file);
 }
 

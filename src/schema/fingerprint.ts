@@ -33,11 +33,6 @@ function canonicalText(value: unknown, key = "", inEnum = false): string {
   return `{${entries.map(([name, part]) => `${JSON.stringify(name)}:${canonicalText(part, isFields ? "" : name, isEnum)}`)}}`;
 }
 
-/** What object-hash feeds its digest for a string, for where it cannot be loaded. */
-export function objectHashInput(text: string): string {
-  return `string:${text.length}:${text}`;
-}
-
 export function fingerprintOf(root: Definition): string {
   const [own, ...nested] = reachableClasses(root).map(({ name, version, unknown, fields }) =>
     canonicalText({ name, version, unknown, fields: describeFields(fields) }),

@@ -1,3 +1,4 @@
+import { distance } from "fastest-levenshtein";
 import { definitionOfValue } from "./definition.js";
 import { isBytes, typedArrayName } from "./dtype.js";
 import { NDArray } from "./ndarray.js";
@@ -22,18 +23,6 @@ export function show(value: unknown): string {
   const name =
     definitionOfValue(value)?.name ?? typedArrayName(value) ?? Object.getPrototypeOf(value).constructor?.name;
   return `an instance of ${name}`;
-}
-
-/** Levenshtein's distance. `row` holds the distances from what has been read of `left` to each start of `right`. */
-function distance(left: string, right: string): number {
-  let row = Array.from({ length: right.length + 1 }, (_, length) => length);
-  for (const char of left) {
-    const next = [row[0] + 1];
-    for (let at = 0; at < right.length; at++)
-      next.push(Math.min(next[at] + 1, row[at + 1] + 1, row[at] + Number(char !== right[at])));
-    row = next;
-  }
-  return row[right.length];
 }
 
 /** ` Did you mean "x"?` for the nearest of the names, or nothing if none is near. */

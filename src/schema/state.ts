@@ -1,3 +1,4 @@
+import { processWide } from "../copies.js";
 import type { Dict } from "./objects.js";
 
 interface State {
@@ -16,19 +17,15 @@ interface State {
   preserved: WeakMap<object, Dict> | undefined;
 }
 
-const KEY = Symbol.for("hashpin.state");
-const host = globalThis as { [KEY]?: State };
-host[KEY] ??= {
+/** One for the process, so that nothing is lost when the package is loaded twice. */
+export const state = processWide<State>("state", () => ({
   ignoreHashErrors: false,
   observers: [],
   codeGeneration: true,
   spellings: new WeakMap(),
   hasSpelledDates: false,
   preserved: undefined,
-};
-
-/** One for the process, so that nothing is lost when the package is loaded twice. */
-export const state: State = host[KEY];
+}));
 
 export function preserve(value: object, fields: Dict): void {
   state.preserved ??= new WeakMap();

@@ -1,5 +1,7 @@
 // `hashpin/testing`: checks that throw, and so work under any test runner.
-import "../built-ins.js";
+import { useBuiltIns } from "../built-ins.js";
+
+useBuiltIns();
 
 export { type Finding, HistoryError } from "../history/findings.js";
 export { LockError } from "../history/lock.js";

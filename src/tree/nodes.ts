@@ -1,3 +1,4 @@
+import { sameInEveryCopy } from "../copies.js";
 import type { NDArray } from "../schema/ndarray.js";
 import type { Table } from "./table.js";
 
@@ -89,6 +90,8 @@ export abstract class Rows {
   abstract readonly length: number;
   abstract rows(): Tree[];
 }
+
+sameInEveryCopy({ Float, Vector, Commented, Ambiguous, Rows });
 
 /** An integer as trees hold it: a number while that is exact. */
 export function narrowInteger(value: bigint): number | bigint {

@@ -1,6 +1,6 @@
-import { dateFromIsoText, isoText } from "#platform";
 import { parseDatetime } from "../schema/calendar.js";
 import { state } from "../schema/state.js";
+import { dateFromIsoText, isoText } from "./iso-dates.js";
 
 /** The stored text of a date that was loaded with more than a `Date` holds, and has not changed since. */
 export function rememberedText(date: Date): string | undefined {

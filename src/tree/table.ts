@@ -1,3 +1,4 @@
+import { sameInEveryCopy } from "../copies.js";
 import { BackendError } from "../errors.js";
 import type { TypedArray } from "../schema/dtype.js";
 import { type Dict, isPlainObject, setOwn } from "../schema/objects.js";
@@ -45,6 +46,8 @@ export class Table extends Rows {
     return this.rows();
   }
 }
+
+sameInEveryCopy({ Table });
 
 const damaged = (reason: string): BackendError =>
   new BackendError(`a list stored by column is damaged: ${reason}. Restore the file from a copy.`);

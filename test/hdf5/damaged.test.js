@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { decode, encode, HashpinError, load, NDArray, save, t } from "hashpin";
 import { hdf5 } from "hashpin/hdf5";
 import { expect, test } from "vitest";
-import { unlessStarved, watch } from "../../dist/src/hdf5/watchdog.js";
+import { unlessStarved, watch } from "../../src/hdf5/watchdog.ts";
 import { node } from "../support/installed.js";
 import { scratch } from "../support/scratch.js";
 import { classOf, ramp, withH5 } from "./support.js";

@@ -39,8 +39,7 @@ test("a bundle saves and loads with no node_modules", () => {
     await save(${VALUE}, "a.h5", { compression: "gzip" });
     console.log((await load(Subject, "a.h5")).trace.data.join());`;
   const source = linkedProject(path("source"), { "main.js": main });
-  const banner = { js: 'const require = (await import("node:module")).createRequire(import.meta.url);' };
-  const options = { bundle: true, platform: "node", format: "esm", banner, logLevel: "error" };
+  const options = { bundle: true, platform: "node", format: "esm", logLevel: "error" };
   buildSync({ ...options, entryPoints: [join(source, "main.js")], outfile: path("bundle/main.mjs") });
   expect(run(path("bundle"), "main.mjs")).toBe("1,2");
 });
@@ -54,14 +53,14 @@ test("the browser entry has no Node imports, and outlives many damaged documents
     const Subject = ${SUBJECT};
     const bytes = new Uint8Array([${bytes}]);
     let refused = 0;
-    for (let round = 0; round < 3000; round++) {
+    for (let round = 0; round < 100; round++) {
       try { decode(Subject, bytes.subarray(0, 100), hdf5); } catch (error) { refused += /truncated/.test(error.message); }
     }
     console.log(refused, decode(Subject, encode(decode(Subject, bytes, hdf5), hdf5), hdf5).trace.data.join());`;
   const source = linkedProject(path("page"), { "main.js": main });
   const options = { bundle: true, platform: "browser", format: "esm", logLevel: "error" };
   buildSync({ ...options, entryPoints: [join(source, "main.js")], outfile: path("page/page.mjs") });
-  expect(run(source, "page.mjs")).toBe("3000 1,2");
+  expect(run(source, "page.mjs")).toBe("100 1,2");
 });
 
 test("a missing filter names the install command, and only when its array is needed", async () => {

@@ -49,7 +49,16 @@ function installFromGit(folder) {
       ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false", ...args],
       { cwd: repository },
     );
-  for (const name of ["package.json", "package-lock.json", "tsconfig.json", ".gitignore", "src", "backends", "scripts"])
+  for (const name of [
+    "package.json",
+    "package-lock.json",
+    "tsconfig.json",
+    "tsdown.config.js",
+    ".gitignore",
+    "src",
+    "backends",
+    "scripts",
+  ])
     cpSync(join(ROOT, name), join(repository, name), { recursive: true });
   git("init", "-q");
   git("add", ".");
@@ -109,6 +118,6 @@ test("loading a file imports its own backend's library, and no other backend's o
     node(["--input-type=module", "-e", program, at("doc.yaml")], { env: { ...process.env, LOG: at("log") } }).stderr,
   ).toBe("");
   const packages = new Set(readFileSync(at("log"), "utf8").match(/(?<=node_modules\/)[^/]+/g));
-  for (const core of ["fflate", "object-hash"]) packages.delete(core);
+  packages.delete("object-hash");
   expect([...packages]).toEqual(["js-yaml"]);
 });

@@ -1,14 +1,15 @@
 // All that users may rely on. A line may be added to surface.txt, but one that a release had may never go.
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import ts from "typescript5";
 import { expect, test } from "vitest";
 import { CLI, node, ROOT } from "../support/installed.js";
 
 const { exports } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
-const entries = Object.entries(exports).flatMap(([path, { types, browser }]) => [
-  ...(types ? [[`hashpin${path.slice(1)}`, join(ROOT, types)]] : []),
-  ...(browser ? [[`hashpin${path.slice(1)} (browser)`, join(ROOT, browser.types)]] : []),
+const entries = Object.entries(exports).flatMap(([path, { import: onNode, browser }]) => [
+  ...(onNode ? [[`hashpin${path.slice(1)}`, join(ROOT, onNode.types)]] : []),
+  ...(browser ? [[`hashpin${path.slice(1)} (browser)`, join(ROOT, browser.import.types)]] : []),
 ]);
 const program = ts.createProgram(
   entries.map(([, file]) => file),
@@ -50,11 +51,11 @@ function surface() {
         return `  ${symbol.flags & ts.SymbolFlags.Value ? "" : "type "}${exported.name}${members.length > 0 ? `: ${members.join(" ")}` : ""}`;
       }),
   ]);
-  const commands = readdirSync(join(CLI, "../commands"))
-    .filter((name) => name.endsWith(".js"))
+  const commands = node([CLI, "--help"])
+    .stdout.match(/(?<=^ {2})(?!help)[a-z]+/gm)
     .sort()
     .map((name) => {
-      const help = node([CLI, name.slice(0, -3), "--help"]).stdout;
+      const help = node([CLI, name, "--help"]).stdout;
       const flags = help.match(/(?<=^ {2}(?:-\w, )?)(?:-\w(?=,)|--[\w-]+)/gm);
       return `  ${/^Usage: hashpin (.*)/.exec(help)[1].replace(" [options]", "")}: ${flags.join(" ")}`;
     });
@@ -69,6 +70,9 @@ test.each(entries.filter(([entry]) => !entry.includes("browser")))(
   "%s has at run time what its types declare",
   async (entry, file) => {
     const declared = exportsOf(file).filter((symbol) => resolved(symbol).flags & ts.SymbolFlags.Value);
-    expect(Object.keys(await import(entry)).sort()).toEqual(declared.map(({ name }) => name).sort());
+    const names = declared.map(({ name }) => name).sort();
+    const commonJs = exports[entry.replace("hashpin", ".")].require.default;
+    expect(Object.keys(await import(entry)).sort()).toEqual(names);
+    expect(Object.keys(createRequire(ROOT)(commonJs)).sort()).toEqual(names);
   },
 );

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-export const CLI = join(ROOT, "dist/src/cli/main.js");
+export const CLI = join(ROOT, "dist/cli.js");
 
 /** Runs Node in a child process and returns `{ status, stdout, stderr }`. */
 export function node(args, options = {}) {
@@ -43,7 +43,7 @@ export function installedProject(folder, files = {}) {
   const staged = `${folder}.package`;
   const { scripts, ...manifest } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
   writeFiles(staged, { "package.json": JSON.stringify(manifest) });
-  cpSync(join(ROOT, "dist"), join(staged, "dist"), { recursive: true });
+  for (const part of manifest.files) cpSync(join(ROOT, part), join(staged, part), { recursive: true });
   const tarball = join(staged, npm(["pack", "--silent"], staged).trim());
   writeFiles(folder, { "package.json": '{ "name": "consumer", "type": "module" }\n', ...files });
   npm(["install", "--prefer-offline", "--no-audit", "--no-fund", tarball], folder);

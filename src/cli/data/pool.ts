@@ -37,7 +37,7 @@ class Lane {
   ) {}
 
   private start(): Tinypool {
-    const filename = new URL("./worker.js", import.meta.url).href;
+    const filename = new URL("../cli-worker.js", import.meta.url).href;
     // A crash also rejects the batch, which is where it is handled.
     const pool = new Tinypool({ filename, minThreads: 1, maxThreads: 1 }).on("error", () => {});
     // The pool itself would wait for ever after a step called process.exit.

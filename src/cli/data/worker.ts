@@ -1,4 +1,4 @@
-import "../../built-ins.js";
+import { useBuiltIns } from "../../built-ins.js";
 import { loadClasses } from "./input.js";
 import { type Job, type Outcome, runTask, type Task } from "./tasks.js";
 
@@ -8,6 +8,8 @@ export interface Batch {
   /** Shared with the main thread, which sets it to 1 when the run is interrupted. */
   readonly stop: Int32Array;
 }
+
+useBuiltIns();
 
 let Classes: Awaited<ReturnType<typeof loadClasses>> | undefined;
 

@@ -20,7 +20,7 @@ import { hdf5 } from "../backend.js";
 import { onDisk } from "../disk.js";
 import { DiskStorage } from "../disk-storage.js";
 import { lock } from "../lock.js";
-import { prepareRuntime, runtime } from "../runtime.js";
+import { runtime } from "../runtime.js";
 import { Binding } from "./binding.js";
 import { mapArrays, RECORDING_TRAITS, withEveryField, withoutData } from "./edits.js";
 import { checkArrayPaths, growthFor } from "./growth.js";
@@ -81,7 +81,6 @@ async function open<T extends object>(
   try {
     const target = realTarget(name);
     return await inTurn(target, async () => {
-      await prepareRuntime();
       const unlock = lock(target);
       try {
         const { value, setup } = await prepare(target);

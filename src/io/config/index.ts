@@ -1,5 +1,7 @@
 // `hashpin/config`: a settings file that upgrades itself.
-import "../../built-ins.js";
+import { useBuiltIns } from "../../built-ins.js";
+
+useBuiltIns();
 
 export { migrationsFrom } from "../migrations-from.js";
 export { type ConfigFile, type ConfigOptions, configFile } from "./config-file.js";

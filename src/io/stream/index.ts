@@ -1,5 +1,7 @@
 // `hashpin/stream`: sequences of records, of any versions and any length.
-import "../../built-ins.js";
+import { useBuiltIns } from "../../built-ins.js";
+
+useBuiltIns();
 
 export type { BadRecordOptions, RecordError, RecordReport } from "./bad-records.js";
 export { type MigrateAllOptions, migrateAll } from "./migrate-all.js";

@@ -6,7 +6,7 @@ import { encodeContext, encodeTree } from "../../codec/bytes.js";
 import { writeDocument } from "../../codec/document.js";
 import { BackendError } from "../../errors.js";
 import type { EncodeOptions } from "../../options.js";
-import { writeChunks } from "../atomic.js";
+import { syncFile, writeChunks } from "../atomic.js";
 import { BACKENDS, type RecordFormat, startsMessagePack, utf16Of } from "./formats.js";
 import { MessagePackFramer } from "./frames.js";
 
@@ -66,7 +66,7 @@ export async function append(target: string, records: AsyncIterable<Uint8Array>,
   try {
     await prepareToAppend(handle, format);
     await writeToHandle(records, handle);
-    await handle.sync();
+    await syncFile(handle);
   } finally {
     await handle.close();
   }

@@ -1,23 +1,17 @@
-// `#platform` in browsers: the same results as on Node, from code that is small rather than fast.
-import { objectHashInput } from "../../schema/fingerprint.js";
-import { sha256Hex } from "./sha256.js";
+// `#platform` where Node's modules are missing: the same results, from libraries and the web's own functions.
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
+import { strToU8 } from "fflate/browser";
+import { objectHashInput } from "./object-hash.js";
 
-export { inflate } from "./inflate.js";
-export { zipOne } from "./zip.js";
-export { sha256Hex };
+/** The browser's own is asynchronous, and a pin is checked as its class is defined. */
+export function sha256Hex(text: string): string {
+  return bytesToHex(sha256(strToU8(text)));
+}
 
 /** object-hash has no SHA-256 in browsers. */
 export function digest(text: string): string {
   return sha256Hex(objectHashInput(text));
-}
-
-export function isoText(date: Date): string {
-  return date.toISOString();
-}
-
-export function dateFromIsoText(text: string): Date | undefined {
-  const date = new Date(text);
-  return date.toJSON() === text ? date : undefined;
 }
 
 const CHUNK = 0x6000;

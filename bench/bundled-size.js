@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
-import { ROOT } from "../support/installed.js";
+import { ROOT } from "../test/support/installed.js";
 
 export const CORE = ["hashpin", "hashpin/json"];
 
