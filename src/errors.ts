@@ -38,12 +38,17 @@ export function formatPath(keys: readonly PathKey[]): string {
   return text;
 }
 
+/** Node's own errors are of another realm when the program runs in a vm context. */
+function isError(error: unknown): error is Error {
+  return error instanceof Error || Object.prototype.toString.call(error) === "[object Error]";
+}
+
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return isError(error) ? error.message : String(error);
 }
 
 export function isStackOverflow(error: unknown): boolean {
-  return error instanceof Error && /call stack size|too much recursion/.test(error.message);
+  return isError(error) && /call stack size|too much recursion/.test(error.message);
 }
 
 /** Puts the places that are known before a message: `run.yaml: probes[2].gain: …`. */

@@ -1,5 +1,7 @@
 // h5wasm describes a number by its width alone and hands over its bits as they are. bfloat16 would pass for float16,
 // and a negative 12-bit integer for a large positive one, so the stored description of the type is read here.
+
+import { decodeExactly } from "hashpin/backend";
 import { CLASS } from "./library.js";
 import { littleEndian, MESSAGE, type ObjectHeaders } from "./object-header.js";
 
@@ -98,8 +100,10 @@ export function attributesWithOddNumbers(headers: ObjectHeaders, address: number
     const [version, flags] = body;
     const [nameAt, nameBytes] = [version < 3 ? 8 : 9, littleEndian(body, 2, 2)];
     const datatype = body.subarray(nameAt + (version === 1 ? paddedToEight(nameBytes) : nameBytes));
-    if (isOddType(headers, datatype, version > 1 && (flags & 1) !== 0))
-      names.push(new TextDecoder().decode(body.subarray(nameAt, nameAt + nameBytes - 1)));
+    if (isOddType(headers, datatype, version > 1 && (flags & 1) !== 0)) {
+      const name = body.subarray(nameAt, nameAt + nameBytes - 1);
+      names.push(decodeExactly(name) ?? String.fromCharCode(...name));
+    }
   }
   return names;
 }

@@ -3,6 +3,7 @@ import {
   BackendError,
   bytesToElements,
   type DType,
+  decodeExactly,
   elementCount,
   narrowInteger,
   setOwn,
@@ -14,7 +15,6 @@ import { atomsOf, dtypeOf, isComplex } from "./datatypes.js";
 import { CLASS, type Library, type StoredType } from "./library.js";
 
 const PADDING = { nulTerminated: 0, spaces: 2 };
-const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Row-major cells as nested lists. */
 export function nest(cells: Tree[], shape: readonly number[]): Tree {
@@ -123,7 +123,7 @@ export class CellReader {
   private asciiTexts(type: StoredType, pointer: number, count: number): string[] | undefined {
     const bytes = this.library.HEAPU8.subarray(pointer, pointer + count * type.size);
     for (let index = 0; index < bytes.length; index++) if (bytes[index] > 127) return undefined;
-    const all = UTF8.decode(bytes);
+    const all = decodeExactly(bytes) as string;
     const texts = new Array<string>(count);
     for (let row = 0, at = 0; row < count; row++, at += type.size)
       texts[row] = all.slice(at, at + unpadded(bytes, at, type));
@@ -131,16 +131,10 @@ export class CellReader {
   }
 
   private decode(bytes: Uint8Array): string {
-    try {
-      return UTF8.decode(bytes);
-    } catch (cause) {
-      // Streaming avoids a shortcut in some Node releases that reads Windows-1252 as Latin-1.
-      const decoder = this.encoding && new TextDecoder(this.encoding, { fatal: true });
-      if (decoder) return decoder.decode(bytes, { stream: true }) + decoder.decode();
-      throw new BackendError(
-        "a text is not valid UTF-8, so the file is damaged or needs the option encoding to name its code page.",
-        { cause },
-      );
-    }
+    const text = decodeExactly(bytes) ?? (this.encoding ? decodeExactly(bytes, this.encoding) : undefined);
+    if (text !== undefined) return text;
+    throw new BackendError(
+      "a text is not valid UTF-8, so the file is damaged or needs the option encoding to name its code page.",
+    );
   }
 }

@@ -12,7 +12,7 @@ export function hyperslab(spans: readonly Span[]): [bigint[] | null, bigint[] | 
 
 /** The innermost reason in the library's dump of its error stack. */
 function reasonOf(error: unknown): string {
-  const text = error instanceof Error ? error.message : String(error);
+  const text = String((error as Partial<Error> | undefined)?.message ?? error);
   const reason = [...text.matchAll(/#\d+: .*? in \w+\(\): (.*)/g)].at(-1)?.[1] ?? text.split("\n")[0];
   return reason.replace(/[:.,] .*|\.$/, "").slice(0, 100);
 }
@@ -58,7 +58,7 @@ export class H5File {
     } catch (cause) {
       if (cause instanceof HashpinError) throw cause;
       this.state = "broken";
-      if (cause instanceof Error && "syscall" in cause) throw cause;
+      if ("syscall" in Object(cause)) throw cause;
       const reason = reasonOf(cause);
       throw new BackendError(
         this.mode === "read"

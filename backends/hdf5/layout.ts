@@ -2,6 +2,7 @@ import {
   BackendError,
   Commented,
   ENVELOPE,
+  encodeUtf8,
   Float,
   formatPath,
   NDArray,
@@ -81,7 +82,7 @@ function widthOf(texts: readonly string[]): number | undefined {
 function problemWith(name: string): string | undefined {
   if (name === "") return "is empty";
   if (name.includes("\0")) return "holds a NUL";
-  const isLong = 3 * name.length > LONGEST_NAME_BYTES && new TextEncoder().encode(name).length > LONGEST_NAME_BYTES;
+  const isLong = 3 * name.length > LONGEST_NAME_BYTES && encodeUtf8(name).length > LONGEST_NAME_BYTES;
   return isLong ? `is longer than ${LONGEST_NAME_BYTES} bytes` : undefined;
 }
 

@@ -3,6 +3,7 @@ import {
   DTYPES,
   type DType,
   elementCount,
+  encodeUtf8,
   type NDArray,
   type Span,
   sourceOf,
@@ -43,7 +44,6 @@ export function arrayContent(array: NDArray): Content {
 }
 
 const CELL_DTYPES = { int: "int64", float: "float64", bool: "bool" } satisfies Record<string, DType>;
-const encoder = new TextEncoder();
 
 function lendNumbers(library: Library, dtype: DType, cells: readonly Cell[], write: (pointer: number) => void): void {
   const { Data, bytes } = DTYPES[dtype];
@@ -57,7 +57,7 @@ function lendNumbers(library: Library, dtype: DType, cells: readonly Cell[], wri
 
 /** Lends a table of pointers, followed by the texts that they point to, each ended by a NUL. */
 function lendTexts(library: Library, texts: readonly Cell[], write: (pointer: number) => void): void {
-  const joined = encoder.encode(`${texts.join("\0")}\0`);
+  const joined = encodeUtf8(`${texts.join("\0")}\0`);
   const tableBytes = texts.length * TEXT.size;
   withMemory(library, tableBytes + joined.length, (pointer) => {
     library.HEAPU8.set(joined, pointer + tableBytes);

@@ -1,10 +1,10 @@
+import { encodeUtf8Into } from "hashpin/backend";
 import type { Output } from "./output.js";
 import { textOf } from "./stringify.js";
 
 const BATCH = 1024;
 /** The longest float, such as -0.0000012345678901234567, and a comma. */
 const LONGEST = 26;
-const encoder = new TextEncoder();
 
 /** Writes the next of `floats` at each call. They are spelled in batches, which makes no string for each. */
 export function floatWriter(floats: Float64Array, output: Output): () => void {
@@ -12,7 +12,7 @@ export function floatWriter(floats: Float64Array, output: Output): () => void {
   let [row, at] = [0, 0];
   return () => {
     if (row % BATCH === 0) {
-      const { written } = encoder.encodeInto(textOf(listOf(floats.subarray(row, row + BATCH)), 0), spelled);
+      const written = encodeUtf8Into(textOf(listOf(floats.subarray(row, row + BATCH)), 0), spelled);
       // In place of the closing bracket.
       spelled[written - 1] = 0x2c;
       at = 1;

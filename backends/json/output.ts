@@ -1,4 +1,4 @@
-const encoder = new TextEncoder();
+import { encodeUtf8, encodeUtf8Into } from "hashpin/backend";
 
 /** Bytes that are written many times, padded so that they can be copied four at a time. */
 export class Literal {
@@ -6,7 +6,7 @@ export class Literal {
   readonly words: Int32Array;
 
   constructor(text: string) {
-    const bytes = encoder.encode(text);
+    const bytes = encodeUtf8(text);
     this.length = bytes.length;
     this.words = new Int32Array((bytes.length + 3) >> 2);
     new Uint8Array(this.words.buffer).set(bytes);
@@ -54,7 +54,7 @@ export class Output {
 
   text(text: string): void {
     this.reserve(text.length * 3);
-    this.length += encoder.encodeInto(text, this.bytes.subarray(this.length)).written;
+    this.length += encodeUtf8Into(text, this.bytes.subarray(this.length));
   }
 
   /** A JSON string. */

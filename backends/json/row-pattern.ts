@@ -1,10 +1,19 @@
-import { type Column, ENVELOPE, isPlainObject, joinChunks, setOwn, type Tree, type TreeObject } from "hashpin/backend";
+import {
+  type Column,
+  ENVELOPE,
+  encodeUtf8,
+  isPlainObject,
+  joinChunks,
+  setOwn,
+  type Tree,
+  type TreeObject,
+} from "hashpin/backend";
 import { CLOSE_LIST, COLON, COMMA, OPEN_LIST, OPEN_OBJECT, QUOTE, sameBytes, skipSpace, skipValue } from "./bytes.js";
 
 /** Reads the bytes of a whole JSON text exactly, or throws. */
 export type Parse = (bytes: Uint8Array) => Tree;
 
-const ENVELOPE_KEY = new TextEncoder().encode(`"${ENVELOPE}"`);
+const ENVELOPE_KEY = Uint8Array.from(`"${ENVELOPE}"`, (char) => char.charCodeAt(0));
 /** Instances nested deeper than this in a row count as values of a column. */
 const DEEPEST = 4;
 
@@ -122,11 +131,10 @@ export class RowPattern {
 
   toColumn(): Column {
     const { bytes, pieces } = this;
-    const encoder = new TextEncoder();
     // The first row with each gap's number in the gap. Parsing it checks the pieces, and tells which key has which gap.
     const numbered = Array.from({ length: this.lists.length + 1 }, (_, piece) => [
       bytes.subarray(pieces[2 * piece], pieces[2 * piece + 1]),
-      encoder.encode(piece < this.lists.length ? String(piece) : ""),
+      encodeUtf8(piece < this.lists.length ? String(piece) : ""),
     ]);
     const columnOf = (node: Tree): Column => {
       if (typeof node === "number") return { kind: "tree", values: this.lists[node].all() };

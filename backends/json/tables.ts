@@ -1,4 +1,4 @@
-import { joinChunks, setOwn, Table, type Tree, type TreeObject } from "hashpin/backend";
+import { encodeUtf8, joinChunks, setOwn, Table, type Tree, type TreeObject } from "hashpin/backend";
 import { CLOSE_LIST, COMMA, OPEN_LIST, OPEN_OBJECT, skipSpace } from "./bytes.js";
 import { type Parse, RowPattern, startsInstance } from "./row-pattern.js";
 
@@ -79,7 +79,7 @@ export function parseWithTables(bytes: Uint8Array, parse: Parse, level = 0): Tre
       failures++;
       continue;
     }
-    rest.push(bytes.subarray(copied, at), new TextEncoder().encode(`{"${PLACEHOLDER}":${tables.push(cut.table) - 1}}`));
+    rest.push(bytes.subarray(copied, at), encodeUtf8(`{"${PLACEHOLDER}":${tables.push(cut.table) - 1}}`));
     copied = cut.end;
   }
   if (tables.length === 0) return parse(bytes);

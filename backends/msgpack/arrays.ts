@@ -26,9 +26,13 @@ export function damaged(what: string): BackendError {
   return new BackendError(`${what} is damaged. Restore the file from a copy.`);
 }
 
+/** The only views in a MessagePack tree are bytes. Unlike `instanceof`, this knows those of another realm. */
+export function isBinary(node: unknown): node is Uint8Array {
+  return ArrayBuffer.isView(node);
+}
+
 export function toElements(data: unknown, dtype: unknown, share: boolean): TypedArray {
-  if (!(data instanceof Uint8Array) || !isDType(dtype) || data.length % DTYPES[dtype].bytes !== 0)
-    throw damaged("an array");
+  if (!isBinary(data) || !isDType(dtype) || data.length % DTYPES[dtype].bytes !== 0) throw damaged("an array");
   return bytesToElements(data, dtype, { share });
 }
 

@@ -1,6 +1,7 @@
 import {
   BackendError,
   type DecodeContext,
+  decodeExactly,
   narrowInteger,
   parserDepth,
   pastLimit,
@@ -9,14 +10,13 @@ import {
   type TreeObject,
   tooDeep,
 } from "hashpin/backend";
-import { ARRAY, unpackArray } from "./arrays.js";
+import { ARRAY, isBinary, unpackArray } from "./arrays.js";
 import { TABLE, unpackTable } from "./columns.js";
 import { recall, remember, slotOf } from "./keys.js";
 
 // msgpackr's own reader changes data without a word: it renames the key __proto__, lets a repeated key overwrite the
 // first, replaces invalid UTF-8, cuts timestamps to milliseconds and runs extensions of its own.
 
-const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 /** Below this length a loop is faster than a call into the decoder. */
 const SHORT_TEXT = 24;
 const TIMESTAMP = -1;
@@ -73,11 +73,7 @@ class Parser {
       for (; index < length && bytes[start + index] < 128; index++) codes[index] = bytes[start + index];
       if (index === length) return String.fromCharCode.apply(null, codes);
     }
-    try {
-      return utf8.decode(bytes.subarray(start, start + length));
-    } catch {
-      return this.fail("a string is not valid UTF-8", start);
-    }
+    return decodeExactly(bytes.subarray(start, start + length)) ?? this.fail("a string is not valid UTF-8", start);
   }
 
   private list(length: number, depthLeft: number): Tree {
@@ -115,7 +111,7 @@ class Parser {
       setOwn(object, key, this.value(depthLeft - 1));
     }
     if (object[TABLE] !== undefined) return unpackTable(object);
-    if (object[ARRAY] === undefined || !(object.data instanceof Uint8Array)) return object;
+    if (object[ARRAY] === undefined || !isBinary(object.data)) return object;
     // A small array must not keep a large file in memory.
     return unpackArray(object, this.context.ownsBytes && object.pad !== undefined);
   }

@@ -1,4 +1,13 @@
-import { elementsToBytes, Float, joinChunks, NDArray, Table, type Tree, type TreeObject } from "hashpin/backend";
+import {
+  decodeExactly,
+  elementsToBytes,
+  Float,
+  joinChunks,
+  NDArray,
+  Table,
+  type Tree,
+  type TreeObject,
+} from "hashpin/backend";
 import { addExtension, Packr } from "msgpackr/pack";
 import { ARRAY, aligned, LARGE, PADDING } from "./arrays.js";
 import { EncodedText, packTable } from "./columns.js";
@@ -46,7 +55,7 @@ function prepare(tree: Tree | EncodedText): unknown {
     return items.some(isLarge) ? new Split(false, items) : items;
   }
   if (tree instanceof Float || tree instanceof Date || tree instanceof Uint8Array) return tree;
-  if (tree instanceof EncodedText) return tree.bytes.length < LARGE ? new TextDecoder().decode(tree.bytes) : tree;
+  if (tree instanceof EncodedText) return tree.bytes.length < LARGE ? decodeExactly(tree.bytes) : tree;
   const object =
     tree instanceof Table ? packTable(tree) : tree instanceof NDArray ? packArray(tree) : (tree as TreeObject);
   // A Map, because msgpackr asks an object for its `constructor`, which may be a key.

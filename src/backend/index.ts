@@ -7,6 +7,7 @@ export { isPlainObject, setOwn } from "../schema/objects.js";
 export { copySpans, elementCount, isShape, type Span } from "../schema/ranges.js";
 export { bytesToElements, elementsToBytes } from "../tree/array-bytes.js";
 export { arrayToJsonText } from "../tree/array-json.js";
+export { decodeExactly, encodeUtf8, encodeUtf8Into } from "../tree/encodings.js";
 export { ENVELOPE, toPointer } from "../tree/keys.js";
 export { type Limits, parserDepth, pastLimit, tooDeep } from "../tree/limits.js";
 export {

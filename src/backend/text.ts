@@ -1,7 +1,6 @@
 import { BackendError } from "../errors.js";
+import { decodeExactly } from "../tree/encodings.js";
 import type { DecodeContext } from "./contract.js";
-
-const UTF8 = new TextDecoder();
 
 /** The line, from 1, of an offset into a text. */
 export function lineAt(text: string, offset: number): number {
@@ -17,9 +16,24 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : undefined;
 }
 
+/** The first line that cannot be decoded. No encoding has a line break inside a character. */
+function firstInvalidLine(bytes: Uint8Array, encoding: string): number {
+  const width = /^utf-16/i.test(encoding) ? 2 : 1;
+  const low = /^utf-16be$/i.test(encoding) ? 1 : 0;
+  const unitAt = (at: number): number => bytes[at + low] + (width === 2 ? 256 * bytes[at + 1 - low] : 0);
+  let line = 1;
+  for (let at = 0, start = 0; at < bytes.length; at += width) {
+    const unit = unitAt(at);
+    if (unit !== 0x0a && (unit !== 0x0d || unitAt(at + width) === 0x0a)) continue;
+    if (decodeExactly(bytes.subarray(start, at), encoding) === undefined) break;
+    start = at + width;
+    line++;
+  }
+  return line;
+}
+
 function refuse(bytes: Uint8Array, encoding: string): BackendError {
-  const loose = new TextDecoder(encoding).decode(bytes);
-  const line = lineAt(loose, Math.max(loose.indexOf("\ufffd"), 0));
+  const line = firstInvalidLine(bytes, encoding);
   const remedy =
     encoding === "utf-8"
       ? "It may be in a legacy code page such as Windows-1252, or cut short. Save it as UTF-8, or name its encoding in the option encoding."
@@ -27,23 +41,13 @@ function refuse(bytes: Uint8Array, encoding: string): BackendError {
   return new BackendError(`line ${line}: the file is not valid ${encoding.toUpperCase()}. ${remedy}`);
 }
 
-function decodeStrictly(bytes: Uint8Array, encoding: string): string {
-  const decoder = new TextDecoder(encoding, { fatal: true });
-  try {
-    // Streaming avoids a shortcut in some Node releases that reads Windows-1252 as Latin-1.
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
-  } catch (error) {
-    throw error instanceof TypeError ? refuse(bytes, encoding) : error;
-  }
-}
-
 /** The text of a document in UTF-8 or UTF-16, or in `options.encoding`. Never garbles: what it cannot read is an error. */
 export function decodeText(bytes: Uint8Array, { options }: Pick<DecodeContext, "options">): string {
   const encoding = markedEncoding(bytes) ?? options.encoding ?? "utf-8";
   if (encoding === "utf-32") throw new BackendError("the file is UTF-32 or is not text. Save it as UTF-8.");
-  // The lenient decoder has a fast path, and marks whatever it could not read.
-  let text = encoding === "utf-8" ? UTF8.decode(bytes) : undefined;
-  if (text === undefined || text.includes("\ufffd")) text = decodeStrictly(bytes, encoding);
+  const marked = decodeExactly(bytes, encoding);
+  if (marked === undefined) throw refuse(bytes, encoding);
+  const text = marked.startsWith("\ufeff") ? marked.slice(1) : marked;
   if (!/\S/.test(text)) throw emptyFile();
   return text;
 }

@@ -1,5 +1,6 @@
 import { formatPath, invalid, type PathKey } from "../errors.js";
 import { accept, memberFor } from "../schema/accept.js";
+import { isMap } from "../schema/brands.js";
 import { checkConstraints } from "../schema/constraints.js";
 import { classOfValue, type Definition, definitionOfValue } from "../schema/definition.js";
 import { type Dict, getField, isObject, setOwn } from "../schema/objects.js";
@@ -51,7 +52,7 @@ function keysIn(place: Place): PathKey[] | undefined {
   if (spec.kind === "class" || spec.kind === "object")
     return (definitionOfValue(value) ?? (spec as Definition & typeof spec)).fields.map(({ name }) => name);
   if (!["list", "tuple", "tupleOf", "record", "map", "json"].includes(spec.kind)) return undefined;
-  if (value instanceof Map) return [...value.keys()].map((key) => textOf(key) ?? keyToText(key));
+  if (isMap(value)) return [...value.keys()].map((key) => textOf(key) ?? keyToText(key));
   return Array.isArray(value) ? [...value.keys()] : Object.keys(value);
 }
 
@@ -61,7 +62,7 @@ function slotIn(place: Place, text: string, root: object): Slot {
   const parent = place.value as Dict;
   const key = Array.isArray(parent) && /^\d+$/.test(text) ? Number(text) : text;
   const keys = [...place.keys, key];
-  if (spec.kind === "map" && parent instanceof Map) {
+  if (spec.kind === "map" && isMap(parent)) {
     const reader = new Reader(undefined, {}, {});
     reader.keys.push(...keys);
     const wanted = readValue(spec.key, keyFromText(text), definitionOfValue(root) as Definition, reader);

@@ -5,6 +5,7 @@ import { realFormat } from "../backend/sniff.js";
 import { emptyFile } from "../backend/text.js";
 import { BackendError, HashpinError, isStackOverflow, messageOf } from "../errors.js";
 import type { EncodeOptions, ReadOptions } from "../options.js";
+import { isArrayBuffer, isPromise, localBytes } from "../schema/brands.js";
 import {
   DEFINITION,
   type Definition,
@@ -17,6 +18,8 @@ import { isBytes } from "../schema/dtype.js";
 import { isPlainObject } from "../schema/objects.js";
 import { show } from "../schema/show.js";
 import type { ClassOf } from "../schema/type.js";
+import { isWellFormed } from "../schema/unicode.js";
+import { encodeUtf8 } from "../tree/encodings.js";
 import { pastLimit, resolveLimits } from "../tree/limits.js";
 import type { TreeObject } from "../tree/nodes.js";
 import { type DocumentOrigin, finalError, readDocument, writeDocument } from "./document.js";
@@ -56,8 +59,8 @@ export function decodeContext(
 export function encodeTree(tree: TreeObject, backend: Backend, context: EncodeContext): Uint8Array[] {
   try {
     const output = backend.encode(tree, context);
-    if (typeof output === "string") return [new TextEncoder().encode(output)];
-    if (Array.isArray(output) && output.every(isBytes)) return output;
+    if (typeof output === "string") return [encodeUtf8(output)];
+    if (Array.isArray(output) && output.every(isBytes)) return output.map(localBytes);
     // Codecs often return a view of a buffer that their next call overwrites.
     if (isBytes(output)) return [new Uint8Array(output)];
     throw new Error(`expected its encode to return text or bytes, found ${show(output)}`);
@@ -80,15 +83,19 @@ export function decodeTree(
   try {
     if (bytes.length === 0) throw emptyFile();
     checkSize(bytes.length, context);
-    const tree = backend.decode(bytes, context);
-    if (tree instanceof Promise) throw new Error("its decode returned a promise, but must be synchronous");
+    const tree = backend.decode(localBytes(bytes), context);
+    if (isPromise(tree)) throw new Error("its decode returned a promise, but must be synchronous");
     // Text in another format can be one long YAML string.
     if (!isPlainObject(tree) && realFormat(bytes, backend.name))
       throw new BackendError(`expected an object, found ${show(tree)}`);
     const { locate, omitsNull } = backend;
     return {
       tree,
-      origin: { file, omitsNull, locate: locate && ((places) => locate.call(backend, bytes, places, context)) },
+      origin: {
+        file,
+        omitsNull,
+        locate: locate && ((places) => locate.call(backend, localBytes(bytes), places, context)),
+      },
     };
   } catch (error) {
     throw backendError(error, backend, "read", file, bytes);
@@ -104,12 +111,12 @@ export function encode(value: object, backend: Backend | string, options: Encode
 
 function toBytes(input: Uint8Array | ArrayBuffer | string): Uint8Array {
   if (isBytes(input)) return input;
-  if (input instanceof ArrayBuffer) return new Uint8Array(input);
+  if (isArrayBuffer(input)) return new Uint8Array(input);
   if (typeof input !== "string")
     throw new BackendError(`expected bytes or text to decode, found ${show(input)}. For an object, use fromPlain.`);
-  if (!input.isWellFormed())
+  if (!isWellFormed(input))
     throw new BackendError("the text has a lone surrogate outside an escape, so it is not valid Unicode");
-  return new TextEncoder().encode(input);
+  return encodeUtf8(input);
 }
 
 /** The reverse of `encode`: migrates and validates the content of a file. */

@@ -1,3 +1,4 @@
+import { isDate } from "../schema/brands.js";
 import { Float, type Tree, Vector } from "../tree/nodes.js";
 import { rememberedText } from "../tree/scalar-text.js";
 import { type Column, variantCounts } from "../tree/table.js";
@@ -64,7 +65,7 @@ export function toTimes(values: readonly unknown[]): Float64Array | undefined {
   const times = new Float64Array(values.length);
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    if (!(value instanceof Date) || rememberedText(value) !== undefined) return undefined;
+    if (!isDate(value) || rememberedText(value) !== undefined) return undefined;
     times[row] = value.getTime();
     if (Number.isNaN(times[row])) throw INVALID;
   }

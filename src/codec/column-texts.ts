@@ -1,3 +1,4 @@
+import { isWellFormed } from "../schema/unicode.js";
 import { type PackedTexts, packedColumn, unpacked } from "../tree/packed-texts.js";
 import type { Column } from "../tree/table.js";
 import { FIRST_CAPACITY, grown } from "./column-buffers.js";
@@ -70,14 +71,13 @@ export function addText(texts: Texts, text: string, row: number): boolean {
   if (codes) {
     const code = codes.get(text);
     if (code !== undefined) return addCode(texts, code, row);
-    if (codes.size < MOST_CODES)
-      return text.isWellFormed() && addCode(texts, codes.set(text, codes.size).size - 1, row);
+    if (codes.size < MOST_CODES) return isWellFormed(text) && addCode(texts, codes.set(text, codes.size).size - 1, row);
     dropCodes(texts, row);
   }
   if (!texts.values && addBytes(texts, text, row)) return true;
   texts.values ??= texts.count === 0 ? [] : unpacked(packedForm(texts));
   texts.values.push(text);
-  return text.isWellFormed();
+  return isWellFormed(text);
 }
 
 export function textColumn(texts: Texts): Column {

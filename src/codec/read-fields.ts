@@ -69,7 +69,11 @@ export function notePlace(reader: Reader, since: number, depth: number, rename: 
   reader.storedPlaces ??= new Map();
   for (const issue of reader.issues.slice(since)) {
     const place = reader.storedPlaces.get(issue) ?? [...issue.keys];
-    if (depth < place.length) reader.storedPlaces.set(issue, place.with(depth, rename(String(place[depth]))));
+    if (depth < place.length)
+      reader.storedPlaces.set(
+        issue,
+        place.map((key, at) => (at === depth ? rename(String(key)) : key)),
+      );
   }
 }
 

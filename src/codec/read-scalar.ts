@@ -1,4 +1,5 @@
 import { hasForm } from "../schema/accept.js";
+import { isDate } from "../schema/brands.js";
 import { parseDate, parseTime } from "../schema/calendar.js";
 import { isBytes } from "../schema/dtype.js";
 import { NDArray } from "../schema/ndarray.js";
@@ -52,7 +53,7 @@ function convert({ spec }: TypeNode, node: unknown): unknown {
     case "bytes":
       return isBytes(node) ? new Uint8Array(node) : typeof node === "string" ? fromBase64(node) : undefined;
     case "datetime":
-      if (node instanceof Date && rememberedText(node) === undefined) return new Date(node);
+      if (isDate(node) && rememberedText(node) === undefined) return new Date(node);
       return datetimeFromText(textOf(node) ?? "");
     case "date":
       return parseDate(textOf(node) ?? "")?.text;

@@ -1,5 +1,6 @@
 import type { Issue } from "../errors.js";
 import { hasForm } from "../schema/accept.js";
+import { isDate, isMap, isRegExp, isSet } from "../schema/brands.js";
 import { type Definition, definitionOfValue, findByName } from "../schema/definition.js";
 import { isBytes } from "../schema/dtype.js";
 import { NDArray } from "../schema/ndarray.js";
@@ -23,10 +24,10 @@ export function storedKindOf(node: unknown): StoredKind | undefined {
   if (node === null || node === undefined) return "null";
   if (isPlainObject(node))
     return hasEnvelope(node) || node[REFERENCE] !== undefined ? "instance" : isArrayJson(node) ? "array" : "dict";
-  if (Array.isArray(node) || node instanceof Rows || node instanceof Set) return "list";
-  if (node instanceof Date || node instanceof RegExp || isBytes(node)) return "text";
+  if (Array.isArray(node) || node instanceof Rows || isSet(node)) return "list";
+  if (isDate(node) || isRegExp(node) || isBytes(node)) return "text";
   if (node instanceof NDArray || ArrayBuffer.isView(node)) return "array";
-  return node instanceof Map ? "dict" : definitionOfValue(node) && "instance";
+  return isMap(node) ? "dict" : definitionOfValue(node) && "instance";
 }
 
 /** Whether an object's literal fields rule a member out. */
@@ -44,7 +45,7 @@ function candidatesFor(members: readonly TypeNode[], node: unknown, reader: Read
   const kind = storedKindOf(node);
   let fitting = members.filter((member) => (kind ? isStoredAs(member, kind) : member.spec.kind === "custom"));
   // Only a float keeps the sign of zero.
-  if (Object.is(node, -0)) return fitting.toReversed();
+  if (Object.is(node, -0)) return [...fitting].reverse();
   if (fitting.length < 2 || !isPlainObject(node)) return fitting;
   if (kind === "instance") {
     const target = node[REFERENCE] === undefined ? node : referencesOf(reader).storedTarget(node);
@@ -56,7 +57,7 @@ function candidatesFor(members: readonly TypeNode[], node: unknown, reader: Read
   // An object member would also take a dict that has more keys, and hide them.
   const covers = ({ spec }: TypeNode): boolean =>
     spec.kind !== "object" || Object.keys(node).every((key) => spec.fields.some((field) => field.name === key));
-  return fitting.toSorted((left, right) => Number(covers(right)) - Number(covers(left)));
+  return [...fitting].sort((left, right) => Number(covers(right)) - Number(covers(left)));
 }
 
 /** The members that also read other forms than their own, such as a float from the text "NaN". */

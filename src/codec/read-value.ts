@@ -1,5 +1,6 @@
 import { messageOf } from "../errors.js";
 import { checkJson } from "../schema/accept.js";
+import { isMap, isSet } from "../schema/brands.js";
 import { copyValue } from "../schema/defaults.js";
 import type { Definition } from "../schema/definition.js";
 import { mismatch } from "../schema/expected.js";
@@ -25,7 +26,7 @@ import { open, view } from "./view.js";
 function itemsOf(node: unknown, reader: Reader): readonly unknown[] | undefined {
   if (Array.isArray(node)) return node;
   if (node instanceof Rows) return node.rows();
-  if (node instanceof Set) return [...node];
+  if (isSet(node)) return [...node];
   const array = storedArray(node, reader);
   return array && arrayToLists(array, reader);
 }
@@ -56,7 +57,7 @@ function readSequence(
 }
 
 function readDict(spec: SpecOf<"record" | "map">, node: unknown, owner: Definition, reader: Reader): unknown {
-  const stored = node instanceof Map ? open(node, reader) : node;
+  const stored = isMap(node) ? open(node, reader) : node;
   if (!isPlainObject(stored) || storedKindOf(stored) !== "dict") return NO_MATCH;
   const record: Dict = {};
   const map = new Map<unknown, unknown>();

@@ -1,11 +1,12 @@
+import { isDate, isRegExp } from "../schema/brands.js";
 import { compareText, isObject, isPlainObject } from "../schema/objects.js";
 
 /** Deep enough to order real elements, and shallow enough to end on a cycle. */
 const KEY_DEPTH = 3;
 
 function textKey(value: unknown, depth: number): string {
-  if (!isObject(value) || value instanceof RegExp) return String(value);
-  if (value instanceof Date) return String(value.getTime());
+  if (!isObject(value) || isRegExp(value)) return String(value);
+  if (isDate(value)) return String(value.getTime());
   if (depth === 0 || "dtype" in value) return "";
   const parts =
     Symbol.iterator in value
@@ -22,7 +23,7 @@ function textKey(value: unknown, depth: number): string {
 export function inStableOrder(set: ReadonlySet<unknown>): unknown[] {
   const keyed = [...set].map((value) => {
     const number =
-      typeof value === "number" || typeof value === "bigint" ? value : value instanceof Date ? value.getTime() : NaN;
+      typeof value === "number" || typeof value === "bigint" ? value : isDate(value) ? value.getTime() : NaN;
     return {
       value,
       number,

@@ -1,4 +1,5 @@
 import type { PathKey } from "../errors.js";
+import { rawOf } from "../schema/reactive.js";
 import type { TreeObject } from "../tree/nodes.js";
 import type { Writer } from "./writer.js";
 
@@ -14,7 +15,9 @@ export class Sharing {
   constructor(readonly known?: ReadonlySet<object>) {}
 
   /** The id to refer to, if the instance has been met before. */
-  meet(instance: object, envelope: TreeObject): number | undefined {
+  meet(met: object, envelope: TreeObject): number | undefined {
+    // A store may hold one instance both bare and behind a proxy.
+    const instance = rawOf(met);
     const first = this.envelopes.get(instance);
     if (!first) {
       this.envelopes.set(instance, envelope);
@@ -43,6 +46,6 @@ export class Sharing {
 
   /** Forgets the instances of a part that is going to be written again. Each of them is waiting. */
   forgetAfter(count: number): void {
-    for (const { instance } of this.#waiting.splice(count)) this.envelopes.delete(instance);
+    for (const { instance } of this.#waiting.splice(count)) this.envelopes.delete(rawOf(instance));
   }
 }

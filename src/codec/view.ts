@@ -1,4 +1,5 @@
 import { toBase64 } from "#platform";
+import { isDate, isMap, isRegExp, isSet } from "../schema/brands.js";
 import { definitionOfValue } from "../schema/definition.js";
 import { isBytes, type TypedArray, typedArrayName } from "../schema/dtype.js";
 import { NDArray } from "../schema/ndarray.js";
@@ -14,19 +15,18 @@ import { instanceToView } from "./write-instance.js";
 /** The text of what some backends store natively and others as text. */
 export function textOf(node: unknown): string | undefined {
   if (typeof node === "string") return node;
-  if (node instanceof Date) return Number.isNaN(node.getTime()) ? undefined : datetimeToText(node);
-  if (node instanceof RegExp) return regexpToText(node);
+  if (isDate(node)) return Number.isNaN(node.getTime()) ? undefined : datetimeToText(node);
+  if (isRegExp(node)) return regexpToText(node);
   return isBytes(node) ? toBase64(node) : undefined;
 }
 
 /** A shallow copy of a stored object or list. A nested instance gets today's envelope, with its hints applied. */
 export function open(stored: unknown, reader: Reader): Dict | unknown[] | undefined {
   const node = firstReading(stored);
-  if (Array.isArray(node) || node instanceof Set) return [...node];
+  if (Array.isArray(node) || isSet(node)) return [...node];
   if (node instanceof Vector) return [...node.values];
   if (node instanceof Rows) return [...node.rows()];
-  if (node instanceof Map)
-    return Object.fromEntries([...node].map(([key, value]) => [textOf(key) ?? String(key), value]));
+  if (isMap(node)) return Object.fromEntries([...node].map(([key, value]) => [textOf(key) ?? String(key), value]));
   if (definitionOfValue(node)) return instanceToView(node as Dict, reader.limits);
   if (!isPlainObject(node) || isArrayJson(node)) return undefined;
   if (!hasEnvelope(node)) return { ...node };

@@ -11,6 +11,7 @@ import {
   type VersionedConstructor,
 } from "../schema/definition.js";
 import { type Dict, getField, isObject, isPlainObject, mapValues, setOwn } from "../schema/objects.js";
+import { redefinitionHint } from "../schema/redefined.js";
 import { state } from "../schema/state.js";
 import { type Field, hasMember, partsOf, type TypeNode } from "../schema/type-node.js";
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
@@ -140,6 +141,9 @@ export function writeInstance(Declared: VersionedConstructor, value: Dict, write
   const definition = definitionOfValue(value) as Definition;
   if (!isRestorable(Declared, definition)) {
     const base = Declared[DEFINITION].name;
+    const registered = findByName(Declared, definition.name)?.[DEFINITION];
+    const hint = registered && redefinitionHint(definition, registered);
+    if (hint) return writer.refuse(`this ${definition.name} is not the one that is registered with ${base}${hint}`);
     return writer.refuse(
       `${definition.name} is not registered, so it could not be loaded here. Call ${base}.register(${definition.name}) first.`,
     );

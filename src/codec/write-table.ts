@@ -3,6 +3,7 @@ import { hasForm, memberFor } from "../schema/accept.js";
 import { checkConstraints } from "../schema/constraints.js";
 import { type Definition, definitionOfValue, fieldsOf } from "../schema/definition.js";
 import { type Dict, getField, isPlainObject, setOwn } from "../schema/objects.js";
+import { rawOf } from "../schema/reactive.js";
 import { state } from "../schema/state.js";
 import { type Field, presentMembers, type SpecOf, type TypeNode } from "../schema/type-node.js";
 import { holdsNull } from "../schema/union.js";
@@ -123,7 +124,7 @@ export class Gatherer {
     const { sharing } = this.writer;
     const groups = groupBy(values, definitionOfValue);
     if (!groups || groups.keys.some((definition) => this.open.includes(definition as Definition))) return undefined;
-    if (sharing && values.some((value) => sharing.known?.has(value as object))) return undefined;
+    if (sharing && values.some((value) => sharing.known?.has(rawOf(value as object)))) return undefined;
     if (hasPreserved(values)) return undefined;
     const variants = groups.keys.map((definition, tag): Column => {
       insist(hasForm(type, groups.values[tag][0]) && isRestorable(spec.resolve(), definition as Definition));

@@ -1,6 +1,7 @@
 import { toBase64 } from "#platform";
 import { messageOf, ValidationError } from "../errors.js";
 import { hasForm, memberFor } from "../schema/accept.js";
+import { isDate, isMap, isSet, localBytes } from "../schema/brands.js";
 import { checkConstraints } from "../schema/constraints.js";
 import { classOfValue, type Definition, definitionOfValue } from "../schema/definition.js";
 import { DTYPES, isBytes, type TypedArray } from "../schema/dtype.js";
@@ -55,7 +56,7 @@ function writeSequence(
   owner: Definition,
   writer: Writer,
 ): Tree {
-  const items = value instanceof Set ? inStableOrder(value) : (value as unknown[]);
+  const items = isSet(value) ? inStableOrder(value) : (value as unknown[]);
   const table =
     spec.kind !== "tuple" && items.length >= writer.tableFrom && writer.writeTable?.(spec.item, items, owner, writer);
   if (table) return table;
@@ -98,7 +99,7 @@ function writeKey(type: TypeNode, key: unknown, owner: Definition, writer: Write
 
 function writeDict(spec: SpecOf<"record" | "map">, value: unknown, owner: Definition, writer: Writer): Tree {
   const written: TreeObject = {};
-  for (const [key, item] of value instanceof Map ? value : Object.entries(value as Dict)) {
+  for (const [key, item] of isMap(value) ? value : Object.entries(value as Dict)) {
     const text = writeKey(spec.key, key, owner, writer);
     if (text === undefined || writer.skips(text)) continue;
     writer.keys.push(text);
@@ -123,7 +124,9 @@ export function writeUntyped(value: unknown, writer: Writer, json?: TypeNode): T
   if (!isList && !isPlainObject(value)) {
     if (value instanceof Float || value instanceof Vector) return value;
     if (definitionOfValue(value)) return writeInstance(classOfValue(value), value as Dict, writer);
-    if ((value instanceof Date && writer.native.datetime) || (isBytes(value) && writer.native.bytes)) return value;
+    // A backend is given only dates and bytes of this realm.
+    if (isDate(value) && writer.native.datetime) return new Date(value.getTime());
+    if (isBytes(value) && writer.native.bytes) return localBytes(value);
     const plain = view(value, new Reader(undefined, { limits: writer.limits }, {}));
     return plain === value
       ? writer.refuse(`found ${show(value)}, which cannot be stored`)

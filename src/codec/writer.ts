@@ -1,5 +1,6 @@
 import { CycleError, formatPath } from "../errors.js";
 import type { EncodeOptions } from "../options.js";
+import { isWellFormed } from "../schema/unicode.js";
 import { Walk } from "../schema/walk.js";
 import { spellNumbers } from "../tree/hints.js";
 import { ENVELOPE } from "../tree/keys.js";
@@ -109,7 +110,7 @@ export class Writer extends Walk {
   }
 
   text(value: string): string {
-    if (!this.native.loneSurrogate && !value.isWellFormed()) {
+    if (!this.native.loneSurrogate && !isWellFormed(value)) {
       this.fail("this text has a lone surrogate, which UTF-8 cannot hold. Use toWellFormed(), or save as JSON.");
     }
     return value;

@@ -67,7 +67,7 @@ export class Names {
   /** Names several things at once. Those whose own name is allowed choose first, so that they keep it. */
   takeAll<T>(things: readonly T[], own: (thing: T) => string, allowed: (name: string) => string): Map<T, string> {
     const changes = (thing: T): number => Number(allowed(own(thing)) !== own(thing));
-    const inTurn = things.toSorted((left, right) => changes(left) - changes(right));
+    const inTurn = [...things].sort((left, right) => changes(left) - changes(right));
     return new Map(inTurn.map((thing) => [thing, this.take(allowed(own(thing)))]));
   }
 }

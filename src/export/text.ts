@@ -1,4 +1,5 @@
 import { printable } from "../errors.js";
+import { toWellFormed } from "../schema/unicode.js";
 
 /** A value as a literal of JavaScript. That of a string is also one of Python. */
 export function quote(value: string | number | boolean | null): string {
@@ -7,7 +8,7 @@ export function quote(value: string | number | boolean | null): string {
 
 /** Text as comment lines, none of which can end early. */
 export function comment(marker: string, text: string | undefined): string[] {
-  const lines = text ? printable(text.toWellFormed().replaceAll("\r\n", "\n")).split("\n") : [];
+  const lines = text ? printable(toWellFormed(text).replaceAll("\r\n", "\n")).split("\n") : [];
   return lines.map((line) => `${marker} ${line}`.trimEnd());
 }
 

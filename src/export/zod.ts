@@ -126,7 +126,7 @@ export function zodOf(model: Model, options: PlainExportOptions): string {
   const { definitions } = new PlainForms(model, report, new Names(GLOBALS), options.sharedRefs);
   // Only an object can use a schema ahead of its declaration, so unions of classes come last.
   const isFamily = ({ file, form }: Named): number => Number(file !== undefined && form.kind === "union");
-  const inOrder = definitions.toSorted((left, right) => isFamily(left) - isFamily(right));
+  const inOrder = [...definitions].sort((left, right) => isFamily(left) - isFamily(right));
   const declarations = inOrder.map((named) => writer.declaration(named));
   return sourceFile([comment("//", report.deliver(options)).join("\n"), 'import { z } from "zod";', ...declarations]);
 }

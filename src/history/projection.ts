@@ -1,4 +1,4 @@
-import { type Dict, getOwn, setOwn } from "../schema/objects.js";
+import { type Dict, deepCopy, getOwn, setOwn } from "../schema/objects.js";
 import type { Operation } from "../schema/steps.js";
 import { isRequired, objectFields, typesIn, withoutUndefined } from "./descriptions.js";
 import { COMPUTED } from "./diff-fields.js";
@@ -24,7 +24,7 @@ export class Projection {
     private readonly currentNames: readonly string[],
     sparse: boolean,
   ) {
-    this.fields = structuredClone(fields);
+    this.fields = deepCopy(fields);
     const types = Object.values(this.fields).flatMap(typesIn);
     this.aliases = types.flatMap(({ aliases = [] }) => aliases);
     // What becomes of aliases is left to the generated samples.

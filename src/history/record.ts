@@ -1,5 +1,5 @@
 import type { Definition } from "../schema/definition.js";
-import { type Dict, getOwn, mapValues } from "../schema/objects.js";
+import { type Dict, deepCopy, getOwn, mapValues } from "../schema/objects.js";
 import { isRequired, typesIn } from "./descriptions.js";
 import { diff } from "./diff.js";
 import { dependsOnDefault, holdsInstance } from "./diff-fields.js";
@@ -30,7 +30,7 @@ function renamesSince(definition: Definition, version: number): Map<string, stri
 
 /** The fields to lock. Where they replace those of the same version, what its older files may lack is not forgotten. */
 function fieldsToLock(current: Snapshot, replaced: Snapshot | undefined): Layout["fields"] {
-  const fields = structuredClone(current.layout.fields);
+  const fields = deepCopy(current.layout.fields);
   const marks = new Map<LockedField, Dict>();
   const onField = (before: LockedField | undefined, after: LockedField): void => {
     const wasMissing = !before || before.mayBeMissing || (!before.hasDefault && !isRequired(before));

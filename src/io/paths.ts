@@ -1,12 +1,13 @@
 import { fileURLToPath } from "node:url";
 import { BackendError, HashpinError, inFile, messageOf } from "../errors.js";
+import { isUrl } from "../schema/brands.js";
 import { show } from "../schema/show.js";
 
 export type FilePath = string | URL;
 
 export function toFile(path: FilePath): string {
   try {
-    if (path instanceof URL || (typeof path === "string" && path.startsWith("file://"))) return fileURLToPath(path);
+    if (isUrl(path) || (typeof path === "string" && path.startsWith("file://"))) return fileURLToPath(String(path));
   } catch (cause) {
     throw new BackendError(`expected a file URL, found ${show(String(path))}`, { cause });
   }

@@ -69,7 +69,7 @@ export function migrateForward(definition: Definition, stored: number, data: Dic
 export function storedNameOf(definition: Definition, stored: number, field: string): string {
   let name = field;
   for (let from = definition.version - 1; from >= stored; from--) {
-    for (const operation of definition.steps.get(from)?.toReversed() ?? []) {
+    for (const operation of [...(definition.steps.get(from) ?? [])].reverse()) {
       if (operation.op === "rename" && operation.to === name) name = operation.from;
     }
   }

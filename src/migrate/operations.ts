@@ -1,3 +1,4 @@
+import { isPromise } from "../schema/brands.js";
 import type { Definition } from "../schema/definition.js";
 import { type Dict, getOwn, isPlainObject, setOwn } from "../schema/objects.js";
 import { show } from "../schema/show.js";
@@ -157,7 +158,7 @@ export class Draft {
 export function synchronous(result: unknown): unknown {
   if (typeof (result as Promise<unknown> | undefined)?.then !== "function") return result;
   // Otherwise its rejection would also end the process.
-  if (result instanceof Promise) result.catch(() => {});
+  if (isPromise(result)) result.catch(() => {});
   throw new Error("it returned a promise, but steps are synchronous. Remove async, and fetch what it needs beforehand");
 }
 

@@ -1,3 +1,4 @@
+import { isDate, isMap, isRegExp, isSet } from "./brands.js";
 import { parseDate, parseTime } from "./calendar.js";
 import { checkConstraints } from "./constraints.js";
 import { defaultOf } from "./defaults.js";
@@ -43,7 +44,7 @@ export function hasForm({ spec }: TypeNode, value: unknown): boolean {
         Object.keys(value).length === 2
       );
     case "datetime":
-      return value instanceof Date && !Number.isNaN(value.getTime());
+      return isDate(value) && !Number.isNaN(value.getTime());
     case "date":
       return typeof value === "string" && parseDate(value)?.text === value;
     case "time":
@@ -53,7 +54,7 @@ export function hasForm({ spec }: TypeNode, value: unknown): boolean {
     case "uuid":
       return typeof value === "string" && UUID.test(value);
     case "regexp":
-      return value instanceof RegExp;
+      return isRegExp(value);
     case "literal":
     case "enum":
       return spec.values.includes(value as string);
@@ -64,9 +65,9 @@ export function hasForm({ spec }: TypeNode, value: unknown): boolean {
       return Array.isArray(value) && value.length === spec.items.length;
     case "set":
     case "frozenset":
-      return value instanceof Set;
+      return isSet(value);
     case "map":
-      return value instanceof Map;
+      return isMap(value);
     case "record":
     case "object":
       return isPlainObject(value);
@@ -101,7 +102,7 @@ export function memberFor({ members, pair }: SpecOf<"union">, value: unknown): T
   let candidates = members.filter((member) => hasForm(member, value));
   if (candidates.length < 2) return candidates[0];
   // Only a float keeps the sign of zero, and only a subclass's own type needs no registration.
-  if (Object.is(value, -0)) candidates = candidates.toReversed();
+  if (Object.is(value, -0)) candidates = [...candidates].reverse();
   const own = candidates.find(({ spec }) => spec.kind === "class" && declaredClass(spec) === definitionOfValue(value));
   if (own) return own;
   let best = { member: candidates[0], issues: Infinity };
@@ -184,7 +185,7 @@ function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
     }
     case "record":
     case "map": {
-      const entries = value instanceof Map ? [...value] : Object.entries(value as Dict);
+      const entries = isMap(value) ? [...value] : Object.entries(value as Dict);
       const items = entries.map(([, item]) => item);
       const accepted = acceptEach(items, (item, index) => {
         const [key] = entries[index];
@@ -194,7 +195,7 @@ function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
       });
       if (accepted === items) return value;
       const replaced = entries.map(([key], index) => [key, accepted[index]] as const);
-      return value instanceof Map ? new Map(replaced) : Object.fromEntries(replaced);
+      return isMap(value) ? new Map(replaced) : Object.fromEntries(replaced);
     }
     case "object": {
       refuseStrangers(spec.fields, value as Dict, walk);

@@ -1,4 +1,5 @@
 import { DefinitionError, messageOf, type PathKey } from "../errors.js";
+import { isMap, isPromise, isSet } from "./brands.js";
 import { show } from "./show.js";
 import type { StandardResult } from "./type.js";
 import { type Check, hasMember, type TypeNode } from "./type-node.js";
@@ -8,7 +9,7 @@ import type { Walk } from "./walk.js";
 function measure(type: TypeNode, value: NonNullable<unknown>): [amount: number | bigint, isLength: boolean] {
   if (typeof value === "number" || typeof value === "bigint") return [value, false];
   if (typeof value === "string") return hasMember(type, "decimal") ? [Number(value), false] : [[...value].length, true];
-  if (value instanceof Set || value instanceof Map) return [value.size, true];
+  if (isSet(value) || isMap(value)) return [value.size, true];
   return [
     Array.isArray(value) || ArrayBuffer.isView(value) ? (value as unknown[]).length : Object.keys(value).length,
     true,
@@ -24,7 +25,7 @@ function runCheck({ test, message }: Check, value: unknown, walk: Walk): void {
     walk.fail(`${message ?? "a check failed"} (the check threw: ${messageOf(error)})`);
     return;
   }
-  if (verdict instanceof Promise) {
+  if (isPromise(verdict)) {
     verdict.catch(() => {});
     throw new DefinitionError("a check returned a promise, but checks must be synchronous", { path: walk.path });
   }

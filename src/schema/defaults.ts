@@ -1,4 +1,5 @@
 import { memberFor } from "./accept.js";
+import { isMap, isSet } from "./brands.js";
 import { classOfValue, construct, DEFINITION, fieldsOf } from "./definition.js";
 import type { TypedArray } from "./dtype.js";
 import { equalValues } from "./equal.js";
@@ -74,7 +75,7 @@ export function defaultOf(type: TypeNode): unknown {
 }
 
 export function isEmptyCollection(value: unknown): boolean {
-  if (value instanceof Set || value instanceof Map) return value.size === 0;
+  if (isSet(value) || isMap(value)) return value.size === 0;
   return (Array.isArray(value) || isPlainObject(value)) && Object.keys(value).length === 0;
 }
 

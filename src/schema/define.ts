@@ -43,7 +43,7 @@ function checkNames(name: string, fields: readonly Field[], problems: string[]):
     const { spec } = type;
     let meaning: unknown = "built in";
     if (spec.kind === "class") meaning = spec.lazy ? undefined : declaredClass(spec);
-    else if (spec.kind === "enum") meaning = JSON.stringify(spec.values.toSorted());
+    else if (spec.kind === "enum") meaning = JSON.stringify([...spec.values].sort());
     else if (spec.kind === "custom") meaning = spec.codec;
     const parts = partsOf(type);
     const named = spec.kind === "class" || (own && ("name" in spec || parts.length === 0));
@@ -151,5 +151,6 @@ export function define(given: unknown, parent: Definition | undefined, adapter?:
     shell: undefined,
   };
   checkPin(definition);
-  return definition;
+  // Definitions are compared by identity, and Vue wraps no object that cannot be extended.
+  return Object.preventExtensions(definition);
 }

@@ -1,5 +1,6 @@
 import { DefinitionError } from "../errors.js";
 import { type Dict, isObject } from "./objects.js";
+import { definedAgain, hasNamesake } from "./redefined.js";
 import { show } from "./show.js";
 import { state } from "./state.js";
 import type { Step } from "./steps.js";
@@ -126,22 +127,48 @@ export function construct(Class: VersionedConstructor, fields: Dict, shell?: obj
   }
 }
 
+/** Whether a class is a registered one whose module has run again, rather than another that clashes with it. */
+function supersedes(Added: VersionedConstructor, Known: VersionedConstructor): boolean {
+  const [added, known] = [Added[DEFINITION], Known[DEFINITION]];
+  const isSameClass =
+    Added.name === Known.name && added.name === known.name && added.parent?.name === known.parent?.name;
+  return (
+    isSameClass && (added.version > known.version || (added.version === known.version && added.hash === known.hash))
+  );
+}
+
+function replaceSubclass(Known: VersionedConstructor, Added: VersionedConstructor): void {
+  for (let holder = Known[DEFINITION].parent; holder; holder = holder.parent) {
+    const index = holder.subclasses.indexOf(Known);
+    if (index >= 0) holder.subclasses.splice(index, 1, ...(descendsFrom(Added[DEFINITION], holder) ? [Added] : []));
+  }
+}
+
 export function registerSubclass(Base: VersionedConstructor, Subclass: VersionedConstructor): void {
   const base = Base[DEFINITION];
   const added = Subclass[DEFINITION];
   if (!descendsFrom(added.parent, base)) {
-    throw new DefinitionError(
-      `${base.name}.register: ${added.name} is not a subclass. Declare it with ${base.name}.extend({ … }).`,
-    );
+    const problem = hasNamesake(added.parent, base)
+      ? `extends another ${base.name}. ${definedAgain(base.name)}.`
+      : `is not a subclass. Declare it with ${base.name}.extend({ … }).`;
+    throw new DefinitionError(`${base.name}.register: ${added.name} ${problem}`);
   }
-  for (const { [DEFINITION]: member } of familyOf(Subclass)) {
+  const replaced = new Map<VersionedConstructor, VersionedConstructor>();
+  for (const Member of familyOf(Subclass)) {
+    const member = Member[DEFINITION];
     for (const name of [member.name, ...member.oldNames]) {
-      if ((findByName(Base, name)?.[DEFINITION] ?? member) === member) continue;
-      throw new DefinitionError(
-        `${base.name}.register: the stored name ${show(name)} is taken by another class. Rename one.`,
-      );
+      const Known = findByName(Base, name);
+      if (!Known || Known[DEFINITION] === member) continue;
+      if (!supersedes(Member, Known)) {
+        const orElse = Known.name === Member.name ? ` If they are one class, ${definedAgain(name)}.` : "";
+        throw new DefinitionError(
+          `${base.name}.register: the stored name ${show(name)} is taken by another class. Rename one.${orElse}`,
+        );
+      }
+      replaced.set(Known, Member);
     }
   }
+  for (const [Known, Member] of replaced) replaceSubclass(Known, Member);
   // The classes in between can hold the subclass too.
   for (let holder = added.parent; holder && holder !== base.parent; holder = holder.parent) {
     if (!holder.subclasses.includes(Subclass)) holder.subclasses.push(Subclass);

@@ -15,7 +15,7 @@ function sameItems<T>(left: ArrayLike<T>, right: ArrayLike<T>, same: Same<T> = O
 
 function sameInAnyOrder<T>(left: T[], right: T[], same: Same<T>): boolean {
   if (left.length !== right.length) return false;
-  const unmatched = right.toReversed();
+  const unmatched = [...right].reverse();
   return left.every((item) => {
     const index = unmatched.findLastIndex((other) => same(item, other, 0));
     return index >= 0 && unmatched.splice(index, 1).length > 0;

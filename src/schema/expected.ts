@@ -1,6 +1,8 @@
 import { canonicalName } from "./canonical.js";
+import { definitionOfValue } from "./definition.js";
+import { definedAgain, redefinitionHint } from "./redefined.js";
 import { show } from "./show.js";
-import type { Spec, TypeNode } from "./type-node.js";
+import { declaredClass, type Spec, type TypeNode } from "./type-node.js";
 
 const WORDS: Partial<Record<Spec["kind"], string>> = {
   int: "an int",
@@ -45,9 +47,21 @@ export function expected(type: TypeNode): string {
   }
 }
 
+/** Says why a value is refused although its class has the expected name. */
+function namesakeHint(type: TypeNode, found: unknown): string {
+  const { spec } = type;
+  if (spec.kind === "union") return spec.members.map((member) => namesakeHint(member, found)).find(Boolean) ?? "";
+  if (spec.kind === "custom" && show(found) === expected(type))
+    return `. If its class is the right one, ${definedAgain(spec.name)}.`;
+  const definition = definitionOfValue(found);
+  return definition && spec.kind === "class" ? redefinitionHint(definition, declaredClass(spec)) : "";
+}
+
 export function mismatch(type: TypeNode, found: unknown): string {
   const whole = typeof found === "bigint" || Number.isInteger(found);
   const tooLarge = type.spec.kind === "int" && whole && !Number.isSafeInteger(Number(found));
-  const remedy = tooLarge ? ", which a number cannot hold exactly. Use t.bigint() for this field." : "";
+  const remedy = tooLarge
+    ? ", which a number cannot hold exactly. Use t.bigint() for this field."
+    : namesakeHint(type, found);
   return `expected ${expected(type)}, found ${show(found)}${remedy}`;
 }

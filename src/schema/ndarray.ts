@@ -115,6 +115,11 @@ export class NDArray<D extends DType = DType> {
     return isObject(value) && SOURCE in value;
   }
 
+  /** @internal Keeps Vue from wrapping it, as `markRaw` does: a proxy cannot reach `#private` state. */
+  get __v_skip(): true {
+    return true;
+  }
+
   /** @internal */
   get [SOURCE](): ArraySource | undefined {
     return this.#source;

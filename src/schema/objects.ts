@@ -44,3 +44,9 @@ export function deepFreeze<T>(value: T): T {
   if (isObject(value)) for (const part of Object.values(Object.freeze(value))) deepFreeze(part);
   return value;
 }
+
+/** A deep copy of lists and plain objects. jsdom has no `structuredClone`. */
+export function deepCopy<T>(value: T): T {
+  if (Array.isArray(value)) return value.map(deepCopy) as T;
+  return isPlainObject(value) ? (mapValues(value, deepCopy) as T) : value;
+}

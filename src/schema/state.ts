@@ -1,5 +1,6 @@
 import { processWide } from "../copies.js";
 import type { Dict } from "./objects.js";
+import { RawKeyedMap } from "./reactive.js";
 
 interface State {
   ignoreHashErrors: boolean;
@@ -28,7 +29,7 @@ export const state = processWide<State>("state", () => ({
 }));
 
 export function preserve(value: object, fields: Dict): void {
-  state.preserved ??= new WeakMap();
+  state.preserved ??= new RawKeyedMap();
   state.preserved.set(value, fields);
 }
 

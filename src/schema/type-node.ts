@@ -1,4 +1,5 @@
 import { DefinitionError } from "../errors.js";
+import { isRegExp } from "./brands.js";
 import { DEFINITION, type Definition, definitionOfClass, type VersionedConstructor } from "./definition.js";
 import type { DType, TypedArrayClass } from "./dtype.js";
 import { isObject, isPlainObject } from "./objects.js";
@@ -125,7 +126,7 @@ export class TypeNode {
 
   pattern(pattern: RegExp): TypeNode {
     this.appliesTo("pattern", TEXTUAL);
-    if (!(pattern instanceof RegExp)) throw new DefinitionError(`pattern: expected a RegExp, found ${show(pattern)}`);
+    if (!isRegExp(pattern)) throw new DefinitionError(`pattern: expected a RegExp, found ${show(pattern)}`);
     // With the g flag, `test` would start where its last call ended.
     const stateless = new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ""));
     return this.with({ patterns: [...(this.modifiers.patterns ?? []), stateless] });

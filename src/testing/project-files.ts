@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { decodeText } from "../backend/text.js";
@@ -6,6 +5,7 @@ import { HashpinError, inFile, messageOf } from "../errors.js";
 import { LOCK_FILE, type Lock, LockError } from "../history/lock.js";
 import { parseLock } from "../history/lock-text.js";
 import { fileError } from "../io/paths.js";
+import { decodeExactly } from "../tree/encodings.js";
 
 /** A project's settings or modules cannot be used. */
 export class ProjectError extends HashpinError {
@@ -40,8 +40,8 @@ export function readBytes(path: string): Uint8Array {
 /** The text of a file that is to be written back, with its byte-order mark. */
 export function readEditable(path: string): string {
   const bytes = readBytes(path);
-  if (isUtf8(bytes) && !bytes.subarray(0, 2).includes(0))
-    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  const text = decodeExactly(bytes);
+  if (text !== undefined && !bytes.subarray(0, 2).includes(0)) return text;
   throw new ProjectError("cannot edit the file, because it is not UTF-8. Save it as UTF-8.", { file: shown(path) });
 }
 

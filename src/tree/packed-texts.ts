@@ -1,3 +1,4 @@
+import { decodeExactly } from "./encodings.js";
 import type { Column } from "./table.js";
 
 /** The texts of a column in less room: row i is `distinct[codes[i]]`, or part i of ASCII bytes split at zeros. */
@@ -10,7 +11,7 @@ export function textsByCode(distinct: readonly string[], codes: Uint8Array): str
 }
 
 export function unpacked(packed: PackedTexts): string[] {
-  if ("joined" in packed) return new TextDecoder().decode(packed.joined).split("\0");
+  if ("joined" in packed) return (decodeExactly(packed.joined) as string).split("\0");
   return textsByCode(packed.distinct, packed.codes);
 }
 

@@ -1,4 +1,5 @@
 import { TransformationType } from "class-transformer";
+import { isDate, isMap, isRegExp, isSet } from "../../schema/brands.js";
 import { definitionOfClass, definitionOfValue } from "../../schema/definition.js";
 import { NDArray } from "../../schema/ndarray.js";
 import { isObject, isPlainObject, mapValues } from "../../schema/objects.js";
@@ -41,18 +42,18 @@ export class Conversion extends Engine {
     value: unknown,
     declared?: unknown,
     arrayType?: unknown,
-    isMap?: boolean,
+    asMap?: boolean,
     level?: number,
   ): unknown {
     if (isObject(value) && this.isOpaque(value)) return value;
     // A versioned class has been read by its own definition, and so is never built from here.
     const type = CONTAINERS.includes(declared) || definitionOfClass(declared) ? undefined : declared;
     const convert = (item: unknown): unknown => this.transform(undefined, item, type);
-    if (value instanceof Map) return new Map(Array.from(value, ([key, item]) => [key, convert(item)]));
-    if (value instanceof Set) return new Set(super.transform(undefined, [...value], type) as unknown[]);
+    if (isMap(value)) return new Map(Array.from(value, ([key, item]) => [key, convert(item)]));
+    if (isSet(value)) return new Set(super.transform(undefined, [...value], type) as unknown[]);
     // class-transformer would drop keys such as `constructor`, and take quadratic time in their number.
-    const isData = isPlainObject(value) && type === undefined && !isMap;
-    const result = isData ? mapValues(value, convert) : super.transform(source, value, type, arrayType, isMap, level);
+    const isData = isPlainObject(value) && type === undefined && !asMap;
+    const result = isData ? mapValues(value, convert) : super.transform(source, value, type, arrayType, asMap, level);
     const unknownFields = isObject(value) && state.preserved?.get(value);
     if (unknownFields && isObject(result)) preserve(result, unknownFields);
     return result;
@@ -60,12 +61,12 @@ export class Conversion extends Engine {
 
   override applyCustomTransformations(value: unknown, ...context: unknown[]): unknown {
     const result = super.applyCustomTransformations(value, ...context);
-    const emptied = value instanceof Map && value.size > 0 && result instanceof Map && result.size === 0;
+    const emptied = isMap(value) && value.size > 0 && isMap(result) && result.size === 0;
     if (!emptied || this.transformationType !== TransformationType.PLAIN_TO_CLASS) return result;
     // `new Map(Object.entries(value))` is the usual cure for class-transformer's maps, and finds nothing in a Map.
     try {
       const retried = super.applyCustomTransformations(Object.fromEntries(value), ...context);
-      return retried instanceof Map ? retried : result;
+      return isMap(retried) ? retried : result;
     } catch {
       // The function does expect a Map, and meant to empty it.
       return result;
@@ -76,7 +77,9 @@ export class Conversion extends Engine {
     return (
       definitionOfValue(value) !== undefined ||
       ArrayBuffer.isView(value) ||
-      [Date, RegExp, NDArray].some((Class) => value instanceof Class) ||
+      isDate(value) ||
+      isRegExp(value) ||
+      value instanceof NDArray ||
       this.codecs.some((codec) => codec.is(value))
     );
   }

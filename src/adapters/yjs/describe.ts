@@ -3,6 +3,7 @@ import { inStableOrder } from "../../codec/set-order.js";
 import { writeValue } from "../../codec/write-value.js";
 import { VIEW_NATIVES, Writer } from "../../codec/writer.js";
 import { memberFor } from "../../schema/accept.js";
+import { isMap, isSet } from "../../schema/brands.js";
 import { type Definition, definitionOfValue, fieldsOf } from "../../schema/definition.js";
 import { type Dict, getOwn } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
@@ -40,16 +41,16 @@ function describe(type: TypeNode, value: unknown, owner: Definition): Part {
     case "tupleOf":
     case "set":
     case "frozenset": {
-      const isSet = value instanceof Set;
-      const items = (isSet ? inStableOrder(value) : (value as unknown[])).map((item) =>
+      const isUnordered = isSet(value);
+      const items = (isUnordered ? inStableOrder(value) : (value as unknown[])).map((item) =>
         describe(spec.item, item, owner),
       );
-      return { kind: "list", items, isSet, source: value };
+      return { kind: "list", items, isSet: isUnordered, source: value };
     }
     case "record":
     case "map": {
       const fields = new Map<string, Part>();
-      for (const [key, item] of value instanceof Map ? value : Object.entries(value as Dict))
+      for (const [key, item] of isMap(value) ? value : Object.entries(value as Dict))
         fields.set(keyToText(storedForm(spec.key, key, owner)), describe(spec.value, item, owner));
       return { kind: "group", fields, source: value };
     }

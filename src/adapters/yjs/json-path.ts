@@ -55,7 +55,7 @@ export function selectToSet(path: string, root: Dict): Match[] {
 
 export function removeAll(matches: readonly Match[]): void {
   const position = ({ key }: Match): number => (typeof key === "number" ? key : 0);
-  for (const { parent, key } of matches.toSorted((left, right) => position(right) - position(left))) {
+  for (const { parent, key } of [...matches].sort((left, right) => position(right) - position(left))) {
     if (Array.isArray(parent)) parent.splice(key as number, 1);
     else delete parent[key];
   }

@@ -2,9 +2,11 @@ import * as Y from "yjs";
 import { deliver } from "../../codec/reader.js";
 import { BackendError, DefinitionError, invalid, ValidationError } from "../../errors.js";
 import type { ReadOptions } from "../../options.js";
+import { isPromise } from "../../schema/brands.js";
 import { classOfValue, definitionOfValue, requireClass } from "../../schema/definition.js";
 import { isBytes } from "../../schema/dtype.js";
 import { type Dict, setOwn } from "../../schema/objects.js";
+import { rawOf } from "../../schema/reactive.js";
 import { show } from "../../schema/show.js";
 import type { Untyped } from "../../schema/steps.js";
 import type { ClassOf } from "../../schema/type.js";
@@ -19,7 +21,7 @@ export interface LiveOptions extends Pick<ReadOptions, "onWarning" | "limits"> {
 }
 
 function requireSynchronous<Result>(result: Result): Result {
-  if (!(result instanceof Promise)) return result;
+  if (!isPromise(result)) return result;
   result.catch(() => {});
   throw new DefinitionError("an edit returned a promise, but edits are synchronous. Remove async.");
 }
@@ -76,7 +78,7 @@ export class LiveDocument<Value extends object> {
   /** Starts a document with a copy of a value, in a new Y.Doc or in `options.doc`. Only one peer does this. */
   static create<Value extends object>(value: Value, options: LiveOptions & { doc?: Y.Doc } = {}): LiveDocument<Value> {
     if (!definitionOfValue(value)) throw invalid(`expected an instance of a versioned class, found ${show(value)}`);
-    return new LiveDocument(new Inbox(options.doc ?? new Y.Doc()), classOfValue(value), options, value);
+    return new LiveDocument(new Inbox(rawOf(options.doc ?? new Y.Doc())), classOfValue(value), options, value);
   }
 
   /** Joins a document, given as an update or as a Y.Doc, which may still be waiting to sync. */
@@ -85,10 +87,15 @@ export class LiveDocument<Value extends object> {
     source: Uint8Array | Y.Doc,
     options: LiveOptions = {},
   ): LiveDocument<Value> {
-    if (!isBytes(source)) return new LiveDocument(new Inbox(source), Class, options);
+    if (!isBytes(source)) return new LiveDocument(new Inbox(rawOf(source)), Class, options);
     const inbox = new Inbox(new Y.Doc());
     inbox.receive(source);
     return new LiveDocument(inbox, Class, options);
+  }
+
+  /** @internal Keeps Vue from wrapping it, as `markRaw` does: a proxy cannot reach `#private` state. */
+  get __v_skip(): true {
+    return true;
   }
 
   /** The value now: the same frozen instance until the document changes. Throws `error`, if there is one. */
@@ -126,7 +133,7 @@ export class LiveDocument<Value extends object> {
   update(path: string, change: (value: Untyped) => unknown): number {
     return this.#editAt(select, path, (matches) => {
       // The deepest first, so that a parent's function sees them.
-      for (const { parent, key, value } of matches.toReversed()) {
+      for (const { parent, key, value } of [...matches].reverse()) {
         const result = requireSynchronous(change(value));
         if (result !== undefined) setOwn(parent as Dict, key as string, result);
       }

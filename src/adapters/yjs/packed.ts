@@ -1,12 +1,14 @@
 // Parts as plain values that Yjs stores exactly. A scalar is itself, and anything else is a list that starts with a tag.
 import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
 import { BackendError, invalid } from "../../errors.js";
 import { type DType, isBytes } from "../../schema/dtype.js";
 import { NDArray } from "../../schema/ndarray.js";
 import { compareText, isObject } from "../../schema/objects.js";
 import { show } from "../../schema/show.js";
+import { isWellFormed } from "../../schema/unicode.js";
 import { bytesToElements, elementsToBytes } from "../../tree/array-bytes.js";
+import { encodeUtf8 } from "../../tree/encodings.js";
 import { numberToText } from "../../tree/scalar-text.js";
 import type { Group, Part } from "./parts.js";
 
@@ -34,7 +36,7 @@ function packLeaf(value: unknown): Packed {
     return ["ndarray", value.dtype, [...value.shape], elementsToBytes(value.data, value.dtype)];
   if (value === null || typeof value === "boolean" || typeof value === "number") return value;
   // Yjs sends text as UTF-8, so the other peers would get something else in place of a lone surrogate.
-  if (typeof value === "string" && value.isWellFormed()) return value;
+  if (typeof value === "string" && isWellFormed(value)) return value;
   throw invalid(`found ${show(value)}, which cannot be stored`);
 }
 
@@ -78,5 +80,5 @@ export function spell(packed: unknown): string {
 
 /** 128 bits, in hex. */
 export function digest(packed: unknown): string {
-  return bytesToHex(sha256(utf8ToBytes(spell(packed))).subarray(0, 16));
+  return bytesToHex(sha256(encodeUtf8(spell(packed))).subarray(0, 16));
 }

@@ -1,3 +1,4 @@
+import { isDate } from "../../schema/brands.js";
 import { DTYPES, isBytes, isDType } from "../../schema/dtype.js";
 import { NDArray } from "../../schema/ndarray.js";
 import { type Dict, isPlainObject } from "../../schema/objects.js";
@@ -72,7 +73,7 @@ export function shapeOf(stored: unknown): Shape {
     for (const item of node) items.add(shapeOf(item));
     return items.shape;
   }
-  if (!isPlainObject(node)) return { kind: "value", value: node instanceof Date ? node.toISOString() : show(node) };
+  if (!isPlainObject(node)) return { kind: "value", value: isDate(node) ? node.toISOString() : show(node) };
   if (isArrayJson(node)) return arrayShape(node);
   if (node[REFERENCE] !== undefined) return { kind: "reference", value: show(firstReading(node[REFERENCE])) };
   const fieldsOf = (data: Dict): Dict<Shape> =>

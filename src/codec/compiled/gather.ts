@@ -1,3 +1,4 @@
+import { isDate } from "../../schema/brands.js";
 import { DEFINITION, type Definition } from "../../schema/definition.js";
 import { type Dict, setOwn } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
@@ -134,7 +135,12 @@ class PassBuilder {
         return this.allowsLoneSurrogates ? leaf("str", "Array", `typeof x === "string"`) : this.texts();
       case "datetime":
         return this.datesAsNumbers
-          ? leaf("datetime", "Float64Array", "x instanceof Date && !Number.isNaN(x.getTime())", "x.getTime()")
+          ? leaf(
+              "datetime",
+              "Float64Array",
+              `${this.source.bind(isDate)}(x) && !Number.isNaN(x.getTime())`,
+              "x.getTime()",
+            )
           : undefined;
       case "list":
       case "tupleOf":

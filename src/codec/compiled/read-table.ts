@@ -1,4 +1,5 @@
 import { DEFINITION, type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
+import { typedArrayName } from "../../schema/dtype.js";
 import { type Dict, getOwn } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
 import { membersOf, type Spec, type TypeNode } from "../../schema/type-node.js";
@@ -118,7 +119,9 @@ class Planner {
       case "float":
         return spec.kind === "float" ? cursor(column.values) : undefined;
       case "int":
-        return spec.kind === "int" && column.values.BYTES_PER_ELEMENT <= 4 && !(column.values instanceof Float32Array)
+        return spec.kind === "int" &&
+          column.values.BYTES_PER_ELEMENT <= 4 &&
+          typedArrayName(column.values) !== "Float32Array"
           ? cursor(column.values as Int32Array)
           : undefined;
       case "bool":

@@ -1,7 +1,9 @@
+import { isDate } from "../../schema/brands.js";
 import { DEFINITION, type Definition } from "../../schema/definition.js";
 import type { Dict } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
 import type { Field, TypeNode } from "../../schema/type-node.js";
+import { isWellFormed } from "../../schema/unicode.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { MISS } from "../accelerator.js";
 import { isLeftOut, mayBeLeftOut, SHARE_REMEDY, writeField } from "../write-instance.js";
@@ -31,9 +33,9 @@ function asIs(type: TypeNode, x: string, source: Source): string {
   return unchangedTest(type, x, (spec) => {
     if (spec.kind === "float") return `(Number.isFinite(${x}) && !Number.isInteger(${x}))`;
     if (spec.kind === "string" || spec.kind === "path")
-      return `(typeof ${x} === "string" && (writer.native.loneSurrogate || ${x}.isWellFormed()))`;
+      return `(typeof ${x} === "string" && (writer.native.loneSurrogate || ${source.bind(isWellFormed)}(${x})))`;
     if (!("values" in spec)) return "false";
-    return `${source.bind(new Set(spec.values.filter((value) => value !== 0 && String(value).isWellFormed())))}.has(${x})`;
+    return `${source.bind(new Set(spec.values.filter((value) => value !== 0 && isWellFormed(String(value)))))}.has(${x})`;
   });
 }
 
@@ -47,7 +49,7 @@ function helperFor(type: TypeNode, owner: Definition, source: Source): string {
   if (spec.kind === "float") return helper(`if (typeof x === "number") return writer.float(x);`);
   if (spec.kind === "datetime")
     return helper(
-      `if (x instanceof Date && !Number.isNaN(x.getTime())) return ${source.bind(writeDatetime)}(x, writer);`,
+      `if (${source.bind(isDate)}(x) && !Number.isNaN(x.getTime())) return ${source.bind(writeDatetime)}(x, writer);`,
     );
   if (spec.kind === "list" || spec.kind === "tupleOf") {
     const convert = convertList(asIs(spec.item, "item", source), helperFor(spec.item, owner, source), "writer");

@@ -1,5 +1,6 @@
 import { keyToText } from "../../codec/map-keys.js";
 import { memberFor } from "../../schema/accept.js";
+import { isMap } from "../../schema/brands.js";
 import { parseDate } from "../../schema/calendar.js";
 import { isObject } from "../../schema/objects.js";
 import type { TypeNode } from "../../schema/type-node.js";
@@ -49,7 +50,7 @@ export function avroValue({ spec }: TypeNode, value: unknown): unknown {
       return Array.from(value as Iterable<unknown>, (item) => avroValue(spec.item, item));
     case "record":
     case "map": {
-      const entries = value instanceof Map ? [...value] : Object.entries(value as object);
+      const entries = isMap(value) ? [...value] : Object.entries(value as object);
       if (entries.some(([key]) => typeof key === "object")) throw UNWRITABLE;
       return Object.fromEntries(entries.map(([key, item]) => [keyToText(key), avroValue(spec.value, item)]));
     }

@@ -1,5 +1,6 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { memberFor } from "../../schema/accept.js";
+import { isDate, isMap } from "../../schema/brands.js";
 import { definitionOfValue, fieldsOf } from "../../schema/definition.js";
 import { DTYPES, type TypedArray } from "../../schema/dtype.js";
 import { type Complex, NDArray } from "../../schema/ndarray.js";
@@ -93,7 +94,7 @@ export class PythonValues {
       case "datetime":
       case "date":
       case "time": {
-        const text = value instanceof Date ? value.toISOString() : (value as string);
+        const text = isDate(value) ? value.toISOString() : (value as string);
         // Python's years run from 1 to 9999.
         if (/^(?:[+-]|0000)/.test(text)) throw UNWRITABLE;
         return `${Class()}.fromisoformat(${quote(text.replace("Z", "+00:00"))})`;
@@ -131,7 +132,7 @@ export class PythonValues {
         return tupleOf(spec.items.map((item, index) => this.write(item, (value as unknown[])[index])));
       case "record":
       case "map": {
-        const entries = value instanceof Map ? [...value] : Object.entries(value as Dict);
+        const entries = isMap(value) ? [...value] : Object.entries(value as Dict);
         return `{${entries.map(([key, item]) => `${this.write(spec.key, key)}: ${this.write(spec.value, item)}`).join(", ")}}`;
       }
       case "object": {

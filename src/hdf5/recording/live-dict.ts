@@ -3,6 +3,7 @@ import { keyToText } from "../../codec/map-keys.js";
 import { writeValue } from "../../codec/write-value.js";
 import { VIEW_NATIVES, Writer } from "../../codec/writer.js";
 import { invalid } from "../../errors.js";
+import { isMap } from "../../schema/brands.js";
 import { type Dict, getOwn, setOwn } from "../../schema/objects.js";
 import { didYouMean } from "../../schema/show.js";
 import { type Field, type SpecOf, TypeNode } from "../../schema/type-node.js";
@@ -90,9 +91,9 @@ class LiveEntries {
 
 /** A map, a record or a JSON object. */
 export function liveDict(binding: Binding, original: object): object {
-  const target = original instanceof Map ? new Map() : {};
+  const target = isMap(original) ? new Map() : {};
   const entries = new LiveEntries(binding, target);
-  for (const [key, value] of original instanceof Map ? original : Object.entries(original)) entries.add(key, value);
+  for (const [key, value] of isMap(original) ? original : Object.entries(original)) entries.add(key, value);
   if (!(target instanceof Map)) {
     return new Proxy(target, {
       ...guardedTraps(binding),

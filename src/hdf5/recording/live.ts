@@ -156,7 +156,9 @@ function watched(binding: Binding, value: unknown): { copy: unknown; noteWritten
 
 /** Gives an object methods of its own, which deep equality does not see. */
 export function override(object: object, methods: Dict): void {
-  for (const [name, value] of Object.entries(methods)) Object.defineProperty(object, name, { value });
+  // Configurable, or a proxy around the object, such as Vue's, could not put its own methods in front.
+  for (const [name, value] of Object.entries(methods))
+    Object.defineProperty(object, name, { value, configurable: true });
 }
 
 function liveSet(binding: Binding, item: TypeNode, original: object): Set<unknown> {

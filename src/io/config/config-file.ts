@@ -16,6 +16,7 @@ import {
   type VersionedConstructor,
 } from "../../schema/definition.js";
 import { type Dict, isPlainObject } from "../../schema/objects.js";
+import { hasNamesake, redefinitionHint } from "../../schema/redefined.js";
 import { show } from "../../schema/show.js";
 import { preserve, state } from "../../schema/state.js";
 import type { ClassOf } from "../../schema/type.js";
@@ -192,14 +193,17 @@ class Config implements ConfigFile<object> {
 
   #requireInstance(value: unknown): object {
     if (this.#isInstance(value)) return value;
-    const { name } = this.#Class[DEFINITION];
-    throw invalid(`expected an instance of ${name} or of a registered subclass, found ${show(value)}`);
+    const own = this.#Class[DEFINITION];
+    const found = definitionOfValue(value);
+    const hint = redefinitionHint(found, (found && findByName(this.#Class, found.name)?.[DEFINITION]) ?? own);
+    throw invalid(`expected an instance of ${own.name} or of a registered subclass, found ${show(value)}${hint}`);
   }
 
   /** The value that a change meant. Anything else that it returns is an accident, as in `(c) => c.count++`. */
   #changed(current: object, returned: unknown): object {
     let next = current;
-    if (returned instanceof this.#Class) next = this.#requireInstance(returned);
+    if (returned instanceof this.#Class || hasNamesake(definitionOfValue(returned), this.#Class[DEFINITION]))
+      next = this.#requireInstance(returned);
     else if (isPlainObject(returned) && !Object.values(current).includes(returned))
       next = new (classOfValue(current))({ ...current, ...(returned as Dict) });
     // A spread does not carry the fields that another release of the program left in the file.

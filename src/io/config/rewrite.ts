@@ -4,6 +4,7 @@ import { decodeText } from "../../backend/text.js";
 import { encodeContext, encodeTree } from "../../codec/bytes.js";
 import { writeDocument } from "../../codec/document.js";
 import type { EncodeOptions, ReadOptions } from "../../options.js";
+import { decodeExactly, encodeUtf8 } from "../../tree/encodings.js";
 
 /** Formats that people edit, each with the start of a comment that a rewrite cannot keep. */
 const COMMENTS = new Map([
@@ -42,7 +43,7 @@ export async function rewrite(
   const raw = old ? decodeText(old, { options }) : "";
   const before = raw.replace(/\r\n?/g, "\n");
   const indent = options.indent ?? /^\{\n( {1,10})"/.exec(before)?.[1].length;
-  let text = new TextDecoder().decode(encode({ ...options, indent }));
+  let text = decodeExactly(encode({ ...options, indent })) as string;
   let losesComments = false;
   if (old && backend.name === "yaml") {
     const { editYaml } = await import("./yaml/edit.js");
@@ -54,5 +55,5 @@ export async function rewrite(
   text = text.replaceAll("\n", /\r\n?|\n/.exec(raw)?.[0] ?? "\n");
   // The text is UTF-8 from now on. Without a mark, `options.encoding` would garble it on the next read.
   const marked = (old?.[0] === 0xef && old[1] === 0xbb) || (options.encoding !== undefined && /[^\0-\x7f]/.test(text));
-  return { bytes: new TextEncoder().encode(marked ? `\ufeff${text}` : text), losesComments };
+  return { bytes: encodeUtf8(marked ? `\ufeff${text}` : text), losesComments };
 }

@@ -1,3 +1,5 @@
+import { decodeExactly } from "../../tree/encodings.js";
+
 /** The bytes of one record. */
 export interface Frame {
   /** Unset for a record past the size limit. May be a view of the source's chunk. */
@@ -87,7 +89,7 @@ export class LineFramer extends Framer {
   protected toFrame(bytes: Uint8Array | undefined, offset: number): Frame | undefined {
     const line = ++this.line;
     // Most lines start with a brace, and need no closer look.
-    const blank = bytes && bytes[0] !== 0x7b && new TextDecoder(this.utf16).decode(bytes).trim() === "";
+    const blank = bytes && bytes[0] !== 0x7b && decodeExactly(bytes, this.utf16)?.trim() === "";
     return blank ? undefined : { bytes, offset, line };
   }
 }

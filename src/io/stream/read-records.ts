@@ -2,6 +2,7 @@ import type { Backend } from "../../backend/contract.js";
 import { findBackend } from "../../backend/registry.js";
 import { BackendError } from "../../errors.js";
 import type { ReadOptions } from "../../options.js";
+import { isUrl } from "../../schema/brands.js";
 import { isBytes } from "../../schema/dtype.js";
 import { show } from "../../schema/show.js";
 import type { ClassOf, ValueOf } from "../../schema/type.js";
@@ -94,7 +95,7 @@ export function readRecords<const Classes extends RecordClasses>(
   pathOrStream: FilePath | Uint8Array | Chunks | { getReader(): unknown },
   options: ReadRecordsOptions = {},
 ): AsyncGenerator<RecordOf<Classes>, void, undefined> & RecordReport {
-  const file = typeof pathOrStream === "string" || pathOrStream instanceof URL ? toFile(pathOrStream) : undefined;
+  const file = typeof pathOrStream === "string" || isUrl(pathOrStream) ? toFile(pathOrStream) : undefined;
   const source = file ? fileChunks(file) : isBytes(pathOrStream) ? [pathOrStream] : pathOrStream;
   if (!isIterable(source)) throw new BackendError(`expected a path, a stream or bytes, found ${show(source)}`);
   const tally = new Tally(options, file);

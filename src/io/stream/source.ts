@@ -3,6 +3,7 @@ import { BackendError } from "../../errors.js";
 import { isBytes } from "../../schema/dtype.js";
 import { isObject } from "../../schema/objects.js";
 import { show } from "../../schema/show.js";
+import { isWellFormed } from "../../schema/unicode.js";
 import { fileError } from "../paths.js";
 
 export type Chunks = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>;
@@ -21,7 +22,7 @@ export async function* fileChunks(file: string): AsyncGenerator<Uint8Array> {
 
 /** A lone surrogate becomes a byte that UTF-8 never has, so that its record is refused rather than given U+FFFD. */
 export function textToBytes(text: string): Uint8Array {
-  if (text.isWellFormed()) return Buffer.from(text);
+  if (isWellFormed(text)) return Buffer.from(text);
   const parts = text.split(/\p{Cs}/u).flatMap((part) => [Buffer.of(0xff), Buffer.from(part)]);
   return Buffer.concat(parts.slice(1));
 }
