@@ -9,7 +9,7 @@ import {
   type TreeObject,
 } from "hashpin/backend";
 import { addExtension, Packr } from "msgpackr/pack";
-import { ARRAY, aligned, LARGE, PADDING } from "./arrays.js";
+import { ARRAY, aligned, isBinary, LARGE, PADDING } from "./arrays.js";
 import { EncodedText, packTable } from "./columns.js";
 
 type Allocate = (size: number) => { targetView: DataView; position: number };
@@ -56,6 +56,9 @@ function prepare(tree: Tree | EncodedText): unknown {
   }
   if (tree instanceof Float || tree instanceof Date || tree instanceof Uint8Array) return tree;
   if (tree instanceof EncodedText) return tree.bytes.length < LARGE ? decodeExactly(tree.bytes) : tree;
+  // Of another realm, in a tree that a wrapping backend made. They would be written as maps.
+  if (isBinary(tree)) return new Uint8Array(tree);
+  if (typeof (tree as Partial<Date>).getTime === "function") return new Date(Number(tree));
   const object =
     tree instanceof Table ? packTable(tree) : tree instanceof NDArray ? packArray(tree) : (tree as TreeObject);
   // A Map, because msgpackr asks an object for its `constructor`, which may be a key.

@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { runInNewContext } from "node:vm";
 import { buildSync } from "esbuild";
 import * as hashpin from "hashpin";
+import { msgpack } from "hashpin/msgpack";
 import { LiveDocument } from "hashpin/yjs";
 import { describe, expect, test, vi } from "vitest";
 import { BACKENDS } from "../support/backends.js";
@@ -71,6 +72,11 @@ describe("values from another realm", () => {
     expect(toPlain(fromPlain(Run, { ...toPlain(local), at, days, gains, match, blob }))).toEqual(toPlain(local));
     expect(getPath(run, ["gains", "é😀"])).toBe(1.5);
     expect(toPlain(LiveDocument.open(Run, LiveDocument.create(run).encodeUpdate()).snapshot)).toEqual(toPlain(local));
+  });
+
+  test("are not written as maps when a tree goes straight to the MessagePack backend", () => {
+    const written = ({ at, blob }) => Buffer.from(msgpack.encode({ at, blob }, { options: {} }));
+    expect(written(run)).toEqual(written(local));
   });
 
   test("serve as patterns, and are seen through as promises and errors", () => {
