@@ -58,7 +58,7 @@ function prepare(tree: Tree | EncodedText): unknown {
   if (tree instanceof EncodedText) return tree.bytes.length < LARGE ? decodeExactly(tree.bytes) : tree;
   // Of another realm, in a tree that a wrapping backend made. They would be written as maps.
   if (isBinary(tree)) return new Uint8Array(tree);
-  if (typeof (tree as Partial<Date>).getTime === "function") return new Date(Number(tree));
+  if (typeof (tree as { getTime?: unknown }).getTime === "function") return new Date(Number(tree));
   const object =
     tree instanceof Table ? packTable(tree) : tree instanceof NDArray ? packArray(tree) : (tree as TreeObject);
   // A Map, because msgpackr asks an object for its `constructor`, which may be a key.
