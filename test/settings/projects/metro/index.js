@@ -1,0 +1,4 @@
+import "./newer-hermes.js";
+import { withoutWebAssembly } from "./job/without-webassembly.js";
+
+print(withoutWebAssembly());

@@ -1,0 +1,10 @@
+// The last Hermes on npm that runs programs is from 2022. React Native has since gained these.
+import { decode, encode } from "base-64";
+
+globalThis.atob = decode;
+globalThis.btoa = encode;
+Object.defineProperty(Array.prototype, "toSorted", {
+  value(compare) {
+    return Array.from(this).sort(compare);
+  },
+});

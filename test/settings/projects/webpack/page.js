@@ -1,0 +1,3 @@
+import { inMemory } from "./job/in-memory.js";
+
+document.querySelector("output").textContent = inMemory();
