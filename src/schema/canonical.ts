@@ -65,7 +65,8 @@ export function canonicalName({ spec }: TypeNode): string {
 
 export function canonicalFields(fields: readonly Field[]): string {
   return fields
-    .toSorted((left, right) => compareText(left.name, right.name))
+    .slice()
+    .sort((left, right) => compareText(left.name, right.name))
     .map(({ name, type }) => `${name}:${canonicalName(type)}`)
     .join(",");
 }

@@ -1,4 +1,5 @@
 import { distance } from "fastest-levenshtein";
+import { isDate } from "./brands.js";
 import { definitionOfValue } from "./definition.js";
 import { isBytes, typedArrayName } from "./dtype.js";
 import { NDArray } from "./ndarray.js";
@@ -16,8 +17,7 @@ export function show(value: unknown): string {
   if (!isObject(value)) return Object.is(value, -0) ? "-0" : String(value);
   if (Array.isArray(value)) return `a list of ${value.length}`;
   if (value instanceof NDArray) return `an array of ${value.dtype} with shape [${value.shape.join(", ")}]`;
-  if (value instanceof Date)
-    return Number.isNaN(value.getTime()) ? "an invalid Date" : `the Date ${value.toISOString()}`;
+  if (isDate(value)) return Number.isNaN(value.getTime()) ? "an invalid Date" : `the Date ${value.toISOString()}`;
   if (isBytes(value)) return `${value.length} bytes`;
   if (isPlainObject(value)) return "an object";
   const name =

@@ -1,5 +1,6 @@
 // Hermes has neither `isWellFormed` nor `toWellFormed`.
-const IS_NATIVE = typeof "".isWellFormed === "function";
+// Not `typeof "".isWellFormed`, which Metro works out on the machine that builds.
+const IS_NATIVE = "isWellFormed" in String.prototype;
 /** With the u flag, a whole pair is one character outside this range. */
 const LONE_SURROGATES = /[\ud800-\udfff]/gu;
 

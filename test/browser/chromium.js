@@ -1,19 +1,10 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
 import { build, preview } from "vite";
 import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { chromiumPath } from "../support/chromium-path.js";
 import { scratch } from "../support/scratch.js";
 
 export const STRICT_POLICY = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
-
-function findChromium() {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const onPath = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
-  const found = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
-  if (found) return found;
-  throw new Error("found no Chromium on PATH. Install it, or set CHROMIUM to its path.");
-}
 
 /** Builds a site with Vite for a test file. Returns a function that opens it in a fresh profile, under a policy. */
 export function site(root) {
@@ -21,7 +12,7 @@ export function site(root) {
   let browser;
   beforeAll(async () => {
     await build(config);
-    browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] });
+    browser = await chromium.launch({ executablePath: chromiumPath(), args: ["--disable-gpu", "--disable-quic"] });
   });
   afterAll(() => browser?.close());
 

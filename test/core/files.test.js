@@ -235,12 +235,11 @@ test("a rename that is refused for a moment is tried again", async () => {
 
 test("the data is synced before the rename, and the folder after it", async () => {
   const events = [];
-  const handle = await fs.promises.open(at("."));
   const { rename } = fs.promises;
-  vi.spyOn(Object.getPrototypeOf(handle), "sync").mockImplementation(async function () {
-    events.push((await this.stat()).isDirectory() ? "sync folder" : "sync file");
+  vi.spyOn(fs, "fsync").mockImplementation((descriptor, done) => {
+    events.push(fs.fstatSync(descriptor).isDirectory() ? "sync folder" : "sync file");
+    done(null);
   });
-  await handle.close();
   vi.spyOn(fs.promises, "rename").mockImplementation((...paths) => events.push("rename") && rename(...paths));
   syncBuiltinESMExports();
   await save(doc("a"), at("durable.json"));

@@ -111,7 +111,8 @@ const withoutUtil = {
   __proto__: process,
   getBuiltinModule: (name) => (name.endsWith("util") ? undefined : process.getBuiltinModule(name)),
 };
-const NO_WELL_FORMED = "delete String.prototype.isWellFormed; delete String.prototype.toWellFormed";
+const NO_WELL_FORMED =
+  "delete String.prototype.isWellFormed; delete String.prototype.toWellFormed; delete Array.prototype.toSorted";
 
 class LenientDecoder {
   decode = (bytes) => Buffer.from(bytes).toString();

@@ -1,4 +1,6 @@
 import { defineConfig } from "vitest/config";
 import base from "../../vitest.config.js";
 
-export default defineConfig({ test: { ...base.test, include: ["test/interop/*.test.js"], exclude: [] } });
+export default defineConfig({
+  test: { ...base.test, projects: undefined, include: ["test/interop/*.test.js"], exclude: [] },
+});

@@ -1,6 +1,6 @@
 import { chromium } from "playwright-core";
 import { preview } from "vite";
-import { chromiumPath } from "./chromium-path.js";
+import { chromiumPath } from "../../support/chromium-path.js";
 
 /** Opens a page, and gives its text once its `<output>` is filled. An uncaught error fails at once. */
 export async function pageText(url) {
