@@ -15,26 +15,26 @@ const ENTRIES = {
   yaml: "backends/yaml/index.ts",
   msgpack: "backends/msgpack/index.ts",
   toml: "backends/toml/index.ts",
-  hdf5: "src/hdf5/index.ts",
+  hdf5: "src/recording/index.ts",
   "hdf5-browser": "backends/hdf5/browser.ts",
-  config: "src/io/config/index.ts",
-  stream: "src/io/stream/index.ts",
+  config: "src/config/index.ts",
+  stream: "src/stream/index.ts",
   testing: "src/testing/index.ts",
   export: "src/export/index.ts",
   "class-transformer": "src/adapters/class-transformer/index.ts",
   yjs: "src/adapters/yjs/index.ts",
   compiled: "src/codec/compiled/index.ts",
-  platform: "src/platform/node.ts",
-  "platform-browser": "src/platform/browser.ts",
+  platform: "src/base/platform/node.ts",
+  "platform-browser": "src/base/platform/browser.ts",
 };
 const COMMAND = { cli: "src/cli/main.ts", "cli-worker": "src/cli/data/worker.ts" };
 
 const chunk = (name, pattern) => ({ name, test: (id) => pattern.test(relative(".", id).replaceAll("\\", "/")) });
 /** What nearly every program needs is in two chunks, because Node takes a millisecond for each module it imports. */
 const CHUNKS = [
-  chunk("core", /^backends\/traits|^src\/(?:versioned|(?:backend|codec|migrate|schema|tree)\/(?!.*index))/),
-  chunk("require", /^src\/platform\/run-time-require/),
-  chunk("files", /^src\/(?:built-ins|io\/(?:load|save|migrations-from))/),
+  chunk("require", /^src\/base\/platform\/run-time-require/),
+  chunk("core", /^backends\/traits|^src\/(?:base|array|schema|tree|backend|migrate|codec)\/(?!platform|.*index)/),
+  chunk("files", /^src\/io\/(?:built-ins|load|save|migrations-from)/),
 ];
 const NODE_MODULES = [/^node:/, ...builtinModules];
 

@@ -20,3 +20,8 @@ export function holdsComments(node: Tree): boolean {
   if (node instanceof Commented) return true;
   return (Array.isArray(node) || isPlainObject(node)) && Object.values<Tree>(node as Tree[]).some(holdsComments);
 }
+
+/** The `comments` of a backend, from a pattern that matches each string, and each comment as its first group. */
+export function commentsBy(pattern: RegExp): (text: string) => string[] {
+  return (text) => (/#|\/[/*]/.test(text) ? [...text.matchAll(pattern)].flatMap(([, comment]) => comment ?? []) : []);
+}

@@ -9,9 +9,7 @@ export const jsonTraits: BackendTraits = {
 };
 
 /** On Node. The file is the same, but long lists get there faster by column. */
-export const jsonWithTablesTraits: BackendTraits = /* @__PURE__ */ Object.assign({}, jsonTraits, {
-  tables: /* @__PURE__ */ storeByColumn(() => 64),
-});
+export const jsonWithTablesTraits: BackendTraits = { ...jsonTraits, tables: storeByColumn(() => 64) };
 
 export const yamlTraits: BackendTraits = {
   name: "yaml",
@@ -33,12 +31,12 @@ export const msgpackTraits: BackendTraits = {
   name: "msgpack",
   extensions: [".msgpack", ".mpk"],
   native: ["bytes", "datetime", "ndarray", "nonFinite", "negativeZero", "int64", "float"],
-  tables: /* @__PURE__ */ storeByColumn(({ tables }) => (tables === false ? Infinity : MSGPACK_TABLE_FROM)),
+  tables: storeByColumn(({ tables }) => (tables === false ? Infinity : MSGPACK_TABLE_FROM)),
 };
 
 export const hdf5Traits: BackendTraits = {
   name: "hdf5",
   extensions: [".h5", ".hdf5"],
   native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "vector"],
-  tables: /* @__PURE__ */ storeByColumn(({ tables }) => (tables ? 1 : Infinity)),
+  tables: storeByColumn(({ tables }) => (tables ? 1 : Infinity)),
 };

@@ -1,9 +1,12 @@
 // What `hashpin` exports on every platform.
+
+export type { DType } from "./array/dtype.js";
+export type { Complex } from "./array/ndarray.js";
+export { NDArray } from "./array/typed-ndarray.js";
 export { type Backend, defineBackend } from "./backend/contract.js";
+export type { LoadOptions, SaveOptions } from "./backend/file-options.js";
+export type { EncodeOptions, ReadOptions, WriteOptions } from "./backend/options.js";
 export { registerBackend } from "./backend/registry.js";
-export { entries, getPath, setPath } from "./codec/access.js";
-export { decode, encode } from "./codec/bytes.js";
-export { fromPlain, toPlain, validate } from "./codec/plain.js";
 export {
   ArrayNotLoadedError,
   BackendError,
@@ -16,7 +19,12 @@ export {
   MigrationError,
   ValidationError,
   VersionError,
-} from "./errors.js";
+} from "./base/errors.js";
+export type { Warning } from "./base/warnings.js";
+export { entries, getPath, setPath } from "./codec/access.js";
+export { decode, encode } from "./codec/bytes.js";
+export { fromPlain, toPlain, validate } from "./codec/plain.js";
+export { type ClassOptions, Versioned, type VersionedClass } from "./codec/versioned.js";
 export { type Migration, type MigrationStep, migration } from "./migrate/builder.js";
 export {
   countMigrations,
@@ -25,13 +33,8 @@ export {
   type MigrationHooks,
   observeMigrations,
 } from "./migrate/observers.js";
-export type { EncodeOptions, LoadOptions, ReadOptions, SaveOptions, Warning, WriteOptions } from "./options.js";
 export { t } from "./schema/builders.js";
 export type { Schema, TypeDescription } from "./schema/description.js";
-export type { DType } from "./schema/dtype.js";
-export type { Complex } from "./schema/ndarray.js";
 export { configure, ignoreHashErrors } from "./schema/state.js";
 export type { ClassOf, InputOf, JsonValue, Type, ValueOf } from "./schema/type.js";
-export { NDArray } from "./schema/typed-ndarray.js";
 export type { Limits } from "./tree/limits.js";
-export { type ClassOptions, Versioned, type VersionedClass } from "./versioned.js";

@@ -1,5 +1,5 @@
 // `hashpin` on Node.
-import { useBuiltIns } from "./built-ins.js";
+import { useBuiltIns } from "./io/built-ins.js";
 
 useBuiltIns();
 

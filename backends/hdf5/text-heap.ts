@@ -1,5 +1,3 @@
-import type { Storage } from "./storage.js";
-
 const SIGNATURE = [71, 67, 79, 76, 1, 0, 0, 0];
 /** The library begins to load a collection with a read of this length. */
 const FIRST_READ = 4096;
@@ -9,7 +7,11 @@ const HEADER = 16;
  * Throws if a read begins a collection of the global heap, where texts live, through which the library would step for
  * ever. That heap has no checksum, so this is by far the likeliest endless loop, and a browser cannot interrupt one.
  */
-export function checkTextHeap(storage: Storage, first: Uint8Array, position: number): void {
+export function checkTextHeap(
+  storage: { size: number; read(target: Uint8Array, position: number): void },
+  first: Uint8Array,
+  position: number,
+): void {
   if (first.length !== FIRST_READ || SIGNATURE.some((byte, index) => first[index] !== byte)) return;
   // The library keeps the low 32 bits of each length.
   const size = new DataView(first.buffer, first.byteOffset).getUint32(8, true);

@@ -1,6 +1,6 @@
 import { encodeUtf8Into } from "hashpin/backend";
 import type { Output } from "./output.js";
-import { textOf } from "./stringify.js";
+import { needsOwnWriter, numberText } from "./spelling.js";
 
 const BATCH = 1024;
 /** The longest float, such as -0.0000012345678901234567, and a comma. */
@@ -12,7 +12,11 @@ export function floatWriter(floats: Float64Array, output: Output): () => void {
   let [row, at] = [0, 0];
   return () => {
     if (row % BATCH === 0) {
-      const written = encodeUtf8Into(textOf(listOf(floats.subarray(row, row + BATCH)), 0), spelled);
+      const batch = listOf(floats.subarray(row, row + BATCH));
+      const written = encodeUtf8Into(
+        needsOwnWriter(batch) ? `[${batch.map(numberText)}]` : JSON.stringify(batch),
+        spelled,
+      );
       // In place of the closing bracket.
       spelled[written - 1] = 0x2c;
       at = 1;

@@ -1,11 +1,9 @@
 // `hashpin/json` on Node: the backend of plain.ts, which browsers get, with a faster way through long lists.
-import { type Backend, type DecodeContext, holdsTable, type Tree } from "hashpin/backend";
+import type { Backend, DecodeContext, Tree } from "hashpin/backend";
 import { jsonWithTablesTraits } from "../traits.js";
 import { OPEN_OBJECT } from "./bytes.js";
 import { json as plain } from "./plain.js";
-import { indentOf } from "./stringify.js";
 import { parseWithTables } from "./tables.js";
-import { writeWithTables } from "./write-tables.js";
 
 /** Below this size, looking for tables costs more than it can save. */
 const TABLES_FROM_BYTES = 8192;
@@ -25,10 +23,4 @@ function decode(bytes: Uint8Array, context: DecodeContext): unknown {
 }
 
 /** JSON that any parser reads. On input it also takes Python's bare `NaN`, and comments in `.jsonc` files. */
-export const json: Backend = {
-  ...plain,
-  ...jsonWithTablesTraits,
-  encode: (tree, context) =>
-    holdsTable(tree) ? [writeWithTables(tree, indentOf(context.options))] : plain.encode(tree, context),
-  decode,
-};
+export const json: Backend = { ...plain, ...jsonWithTablesTraits, decode };

@@ -1,8 +1,10 @@
 import { type Backend, type DecodeContext, decodeText, defineBackend, type Tree } from "hashpin/backend";
+import { commentsBy } from "../comments.js";
 import { jsonTraits } from "../traits.js";
 import { linesOf, parseExactly } from "./exact-parser.js";
 import { parseQuickly } from "./quick-parser.js";
-import { indentOf, stringify } from "./stringify.js";
+import { indentOf } from "./spelling.js";
+import { writeJson } from "./write.js";
 
 function decode(bytes: Uint8Array, context: DecodeContext): Tree {
   const text = decodeText(bytes, context);
@@ -12,7 +14,8 @@ function decode(bytes: Uint8Array, context: DecodeContext): Tree {
 /** JSON that any parser reads. On input it also takes Python's bare `NaN`, and comments in `.jsonc` files. */
 export const json: Backend = defineBackend({
   ...jsonTraits,
-  encode: (tree, { options }) => stringify(tree, indentOf(options)),
+  encode: (tree, { options }) => writeJson(tree, indentOf(options)),
   decode,
+  comments: commentsBy(/"(?:[^"\\]|\\.)*"|(\/\/.*|\/\*[\s\S]*?\*\/)/g),
   locate: (bytes, places, context) => linesOf(decodeText(bytes, context), places, context),
 });

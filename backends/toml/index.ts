@@ -1,4 +1,5 @@
 import { type Backend, type DecodeContext, decodeText, defineBackend } from "hashpin/backend";
+import { commentsBy } from "../comments.js";
 import { findLines } from "../lines.js";
 import { tomlTraits } from "../traits.js";
 import { outline } from "./outline.js";
@@ -15,6 +16,7 @@ export const toml: Backend = defineBackend({
   ...tomlTraits,
   encode: writeToml,
   decode: (bytes, context) => parseToml(tomlText(bytes, context), context.limits),
+  comments: commentsBy(/"""[\s\S]*?"""|'''[\s\S]*?'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(#.*)/g),
   locate(bytes, places, context) {
     const text = tomlText(bytes, context);
     return findLines(text, places, (onValue) => outline(text, { onValue }));

@@ -1,9 +1,8 @@
-import type { writeTable } from "../codec/write-table.js";
-import { DefinitionError, type PathKey } from "../errors.js";
-import type { EncodeOptions, ReadOptions } from "../options.js";
+import { DefinitionError, type PathKey } from "../base/errors.js";
 import type { Schema } from "../schema/description.js";
 import type { Limits } from "../tree/limits.js";
 import type { NativeKind, TreeObject } from "../tree/nodes.js";
+import type { EncodeOptions, ReadOptions } from "./options.js";
 
 export interface EncodeContext {
   /** The schema of the root's class. */
@@ -25,8 +24,19 @@ export interface DecodeContext {
 
 export interface Tables {
   from(options: Readonly<EncodeOptions>): number;
-  /** @internal */
-  readonly write: typeof writeTable;
+}
+
+/** The `tables` of a backend. `from` gives the length from which a list is stored by column, or `Infinity`. */
+export function storeByColumn(from: Tables["from"]): Tables {
+  return { from };
+}
+
+/** What a file holds beside its values. */
+export interface Survey {
+  /** The options under which a save is laid out like the file, such as its compression. */
+  readonly keep?: EncodeOptions;
+  /** What a save would leave out, each in a few words, such as `"the attribute units on /trace"`. */
+  readonly loses?: readonly string[];
 }
 
 /** What the codec must know of a backend to build its tree. */
@@ -52,10 +62,19 @@ export interface Backend extends BackendTraits {
   /** Reads a file in place of `decode`, so that arrays can stay on disk. Returns a `Tree`. */
   readFile?(path: string, context: DecodeContext): Promise<unknown>;
   /**
-   * Fills the empty temporary file at `path` in place of `encode`. hashpin then syncs it, renames it over the target
+   * Fills the empty temporary file at `path` in place of `encode`. hashpin then syncs it, renames it over `target`
    * and calls the function returned, if any.
    */
-  writeFile?(tree: TreeObject, path: string, context: EncodeContext): Promise<(() => void) | undefined>;
+  writeFile?(
+    tree: TreeObject,
+    path: string,
+    context: EncodeContext,
+    target?: string,
+  ): Promise<(() => void) | undefined>;
+  /** Asked about a file that has just been loaded, before it is rewritten or converted. */
+  survey?(path: string, context: DecodeContext): Survey | Promise<Survey>;
+  /** Marks a text format that people edit. A rewrite keeps its line ends, and a backup of comments that it would lose. */
+  comments?(text: string): string[];
 }
 
 /**

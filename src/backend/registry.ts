@@ -1,6 +1,6 @@
-import { processWide } from "../copies.js";
-import { BackendError } from "../errors.js";
-import { didYouMean, show } from "../schema/show.js";
+import { processWide } from "../base/copies.js";
+import { BackendError } from "../base/errors.js";
+import { didYouMean, show } from "../base/show.js";
 import { type Backend, type BackendTraits, defineBackend } from "./contract.js";
 
 /** A backend that may not have been imported yet. */

@@ -1,5 +1,5 @@
-import { BackendError } from "../errors.js";
-import { decodeExactly } from "../tree/encodings.js";
+import { decodeExactly } from "../base/encodings.js";
+import { BackendError } from "../base/errors.js";
 import type { DecodeContext } from "./contract.js";
 
 /** The line, from 1, of an offset into a text. */

@@ -1,22 +1,9 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
-import { useBuiltIns } from "../built-ins.js";
-import { HashpinError } from "../errors.js";
-import { register as registerAccept } from "./commands/accept.js";
-import { register as registerBump } from "./commands/bump.js";
-import { register as registerCheck } from "./commands/check.js";
-import { register as registerConvert } from "./commands/convert.js";
-import { register as registerDiff } from "./commands/diff.js";
-import { register as registerExport } from "./commands/export.js";
-import { register as registerInit } from "./commands/init.js";
-import { register as registerInspect } from "./commands/inspect.js";
-import { register as registerList } from "./commands/list.js";
-import { register as registerMigrate } from "./commands/migrate.js";
-import { register as registerNew } from "./commands/new.js";
-import { register as registerPlan } from "./commands/plan.js";
-import { register as registerValidate } from "./commands/validate.js";
-import { EXIT, UsageError } from "./exit.js";
+import { HashpinError } from "../base/errors.js";
+import { useBuiltIns } from "../io/built-ins.js";
+import { EXIT, UsageError } from "./project/exit.js";
 
 useBuiltIns();
 
@@ -26,23 +13,25 @@ const program = new Command("hashpin")
   .showHelpAfterError("Add --help for the usage.")
   .exitOverride();
 
-// A command imports what is heavy only when it runs.
-for (const register of [
-  registerAccept,
-  registerBump,
-  registerCheck,
-  registerConvert,
-  registerDiff,
-  registerExport,
-  registerInit,
-  registerInspect,
-  registerList,
-  registerMigrate,
-  registerNew,
-  registerPlan,
-  registerValidate,
-])
-  register(program);
+/** Each module exports `register(program)`. Only the one that runs is imported, since most are heavy. */
+const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
+  accept: () => import("./commands/accept.js"),
+  bump: () => import("./commands/bump.js"),
+  check: () => import("./commands/check.js"),
+  convert: () => import("./commands/convert.js"),
+  diff: () => import("./commands/diff.js"),
+  export: () => import("./commands/export.js"),
+  init: () => import("./commands/init.js"),
+  inspect: () => import("./commands/inspect.js"),
+  list: () => import("./commands/list.js"),
+  migrate: () => import("./commands/migrate.js"),
+  new: () => import("./commands/new.js"),
+  plan: () => import("./commands/plan.js"),
+  validate: () => import("./commands/validate.js"),
+};
+const [, , name] = process.argv;
+for (const load of Object.hasOwn(COMMANDS, name) ? [COMMANDS[name]] : Object.values(COMMANDS))
+  (await load()).register(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

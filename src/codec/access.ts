@@ -1,17 +1,18 @@
-import { formatPath, invalid, type PathKey } from "../errors.js";
+import { isMap } from "../base/brands.js";
+import { formatPath, invalid, type PathKey } from "../base/errors.js";
+import { type Dict, getField, isObject, setOwn } from "../base/objects.js";
+import { type Path, parsePath } from "../base/paths.js";
+import { didYouMean, show } from "../base/show.js";
 import { accept, memberFor } from "../schema/accept.js";
-import { isMap } from "../schema/brands.js";
 import { checkConstraints } from "../schema/constraints.js";
 import { classOfValue, type Definition, definitionOfValue } from "../schema/definition.js";
-import { type Dict, getField, isObject, setOwn } from "../schema/objects.js";
-import { type Path, parsePath } from "../schema/paths.js";
-import { didYouMean, show } from "../schema/show.js";
 import { classType, type TypeNode } from "../schema/type-node.js";
 import { Walk } from "../schema/walk.js";
-import { keyFromText, keyToText } from "./map-keys.js";
-import { readValue } from "./read-value.js";
-import { Reader } from "./reader.js";
-import { textOf } from "./view.js";
+import { keyFromText, keyToText } from "../tree/map-keys.js";
+import { Reader } from "./read/reader.js";
+import { readValue } from "./read/value.js";
+import { textOf } from "./read/view.js";
+import { VIEWER } from "./write/instance.js";
 
 /** The type at a dotted path of field names and list indices; `unknown` for any other path. */
 export type ValueAt<T, P> = P extends keyof T
@@ -63,7 +64,7 @@ function slotIn(place: Place, text: string, root: object): Slot {
   const key = Array.isArray(parent) && /^\d+$/.test(text) ? Number(text) : text;
   const keys = [...place.keys, key];
   if (spec.kind === "map" && isMap(parent)) {
-    const reader = new Reader(undefined, {}, {});
+    const reader = new Reader(undefined, {}, {}, VIEWER);
     reader.keys.push(...keys);
     const wanted = readValue(spec.key, keyFromText(text), definitionOfValue(root) as Definition, reader);
     reader.throwIssues();

@@ -1,25 +1,19 @@
-import { joinChunks } from "../backend/chunks.js";
 import type { Backend, DecodeContext, EncodeContext } from "../backend/contract.js";
+import type { EncodeOptions, ReadOptions } from "../backend/options.js";
 import { findBackend } from "../backend/registry.js";
 import { realFormat } from "../backend/sniff.js";
 import { emptyFile } from "../backend/text.js";
-import { BackendError, HashpinError, isStackOverflow, messageOf } from "../errors.js";
-import type { EncodeOptions, ReadOptions } from "../options.js";
-import { isArrayBuffer, isPromise, localBytes } from "../schema/brands.js";
-import {
-  DEFINITION,
-  type Definition,
-  definitionOfValue,
-  requireClass,
-  type VersionedConstructor,
-} from "../schema/definition.js";
-import { schemaOf } from "../schema/description.js";
-import { isBytes } from "../schema/dtype.js";
-import { isPlainObject } from "../schema/objects.js";
-import { show } from "../schema/show.js";
+import { isArrayBuffer, isBytes, isPromise, localBytes } from "../base/brands.js";
+import { joinChunks } from "../base/chunks.js";
+import { encodeUtf8 } from "../base/encodings.js";
+import { BackendError, HashpinError, isStackOverflow, messageOf } from "../base/errors.js";
+import { DEFINITION } from "../base/marks.js";
+import { isPlainObject } from "../base/objects.js";
+import { show } from "../base/show.js";
+import { isWellFormed } from "../base/unicode.js";
+import { type Definition, definitionOfValue, requireClass, type VersionedConstructor } from "../schema/definition.js";
+import { schemaOf } from "../schema/fingerprint.js";
 import type { ClassOf } from "../schema/type.js";
-import { isWellFormed } from "../schema/unicode.js";
-import { encodeUtf8 } from "../tree/encodings.js";
 import { pastLimit, resolveLimits } from "../tree/limits.js";
 import type { TreeObject } from "../tree/nodes.js";
 import { type DocumentOrigin, finalError, readDocument, writeDocument } from "./document.js";

@@ -1,4 +1,5 @@
 import type { BackendTraits } from "../backend/contract.js";
+import type { EncodeOptions, ReadOptions } from "../backend/options.js";
 import {
   DefinitionError,
   HashpinError,
@@ -9,29 +10,24 @@ import {
   LimitError,
   type PathKey,
   ValidationError,
-} from "../errors.js";
-import type { EncodeOptions, ReadOptions } from "../options.js";
-import {
-  classOfValue,
-  DEFINITION,
-  definitionOfValue,
-  findByName,
-  type VersionedConstructor,
-} from "../schema/definition.js";
-import { type Dict, isPlainObject } from "../schema/objects.js";
-import { show } from "../schema/show.js";
+} from "../base/errors.js";
+import { DEFINITION } from "../base/marks.js";
+import { type Dict, isPlainObject } from "../base/objects.js";
+import { show } from "../base/show.js";
+import { classOfValue, definitionOfValue, findByName, type VersionedConstructor } from "../schema/definition.js";
 import { classType } from "../schema/type-node.js";
 import { FORMAT, hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE } from "../tree/keys.js";
 import type { TreeObject } from "../tree/nodes.js";
-import { readPromised, wrongClass } from "./read-instance.js";
-import { readValue } from "./read-value.js";
-import { type Origin, Reader } from "./reader.js";
+import { writeTable } from "./columns/gatherer.js";
+import { readPromised, wrongClass } from "./read/instance.js";
+import { type Origin, Reader } from "./read/reader.js";
+import { readValue } from "./read/value.js";
 import { selectionOf } from "./selection.js";
-import { Sharing } from "./sharing.js";
-import { writeInstance } from "./write-instance.js";
-import { checkReferences } from "./write-older.js";
-import { editsFields, toNatives, Writer } from "./writer.js";
+import { VIEWER, writeInstance } from "./write/instance.js";
+import { checkReferences } from "./write/older.js";
+import { Sharing } from "./write/sharing.js";
+import { editsFields, toNatives, Writer } from "./write/writer.js";
 
 /** An error as callers get it: with its file, and never a bare stack overflow. */
 export function finalError(error: unknown, file: string | undefined): unknown {
@@ -54,7 +50,7 @@ export function writeDocument(
     writer.sharing = sharing;
     writer.selection = selectionOf(classOfValue(value as Dict), options);
     writer.tableFrom = tableFrom;
-    writer.writeTable = traits.tables?.write;
+    writer.writeTable = writeTable;
     const tree = writeInstance(classOfValue(value as Dict), value as Dict, writer) as TreeObject;
     sharing?.finish(writer);
     writer.throwIssues();
@@ -129,7 +125,7 @@ export function readDocument(
 ): Loaded {
   try {
     const Class = pickClass(Classes, tree);
-    const reader = new Reader(tree, options, origin);
+    const reader = new Reader(tree, options, origin, VIEWER);
     reader.selection = selectionOf(Class, options);
     let value: unknown;
     try {

@@ -1,5 +1,5 @@
-import { HashpinError, type Issue, ValidationError } from "../errors.js";
-import type { ReadOptions, WriteOptions } from "../options.js";
+import type { ReadOptions, WriteOptions } from "../backend/options.js";
+import { HashpinError, type Issue, ValidationError } from "../base/errors.js";
 import { requireClass } from "../schema/definition.js";
 import type { Untyped } from "../schema/steps.js";
 import type { ClassOf } from "../schema/type.js";

@@ -1,8 +1,9 @@
-import { invalid } from "../errors.js";
-import type { SelectOptions } from "../options.js";
-import { DEFINITION, familyOf, type VersionedConstructor } from "../schema/definition.js";
-import { parsePath, relation } from "../schema/paths.js";
-import { didYouMean, show } from "../schema/show.js";
+import type { SelectOptions } from "../backend/options.js";
+import { invalid } from "../base/errors.js";
+import { DEFINITION } from "../base/marks.js";
+import { parsePath, relation } from "../base/paths.js";
+import { didYouMean, show } from "../base/show.js";
+import { familyOf, type VersionedConstructor } from "../schema/definition.js";
 import { classType, partsOf, type TypeNode } from "../schema/type-node.js";
 import type { Walk } from "../schema/walk.js";
 

@@ -2,9 +2,9 @@
 import type { Untyped } from "../schema/steps.js";
 import type { ClassOf } from "../schema/type.js";
 import { avroOf } from "./avro/schema.js";
+import { modelOf } from "./common/model.js";
+import type { ExportOptions, JsonSchemaOptions, NamespaceOptions, PlainExportOptions } from "./common/options.js";
 import { jsonSchemaFiles } from "./json-schema.js";
-import { modelOf } from "./model.js";
-import type { ExportOptions, JsonSchemaOptions, NamespaceOptions, PlainExportOptions } from "./options.js";
 import { protoOf } from "./proto.js";
 import { pythonOf } from "./python/module.js";
 import { typeScriptOf } from "./typescript.js";
@@ -16,7 +16,7 @@ export type {
   JsonSchemaOptions,
   NamespaceOptions,
   PlainExportOptions,
-} from "./options.js";
+} from "./common/options.js";
 
 /** A JSON Schema (2020-12) of what `toPlain` gives. With `separateFiles`, an object of schemas by file name. */
 export function toJsonSchema(Class: ClassOf<object>, options: JsonSchemaOptions = {}): Record<string, Untyped> {

@@ -1,12 +1,12 @@
-import type { Dict } from "../schema/objects.js";
+import type { Dict } from "../base/objects.js";
 import type { Untyped } from "../schema/steps.js";
-import type { Model } from "./model.js";
-import { Names } from "./names.js";
-import type { JsonSchemaOptions } from "./options.js";
-import type { Place } from "./place.js";
+import type { Model } from "./common/model.js";
+import { Names } from "./common/names.js";
+import type { JsonSchemaOptions } from "./common/options.js";
+import type { Place } from "./common/place.js";
+import { Report, rulesOf } from "./common/report.js";
 import { PlainForms } from "./plain/describe.js";
 import type { Form, Named, Pattern, Property, TextForm } from "./plain/form.js";
-import { Report, rulesOf } from "./report.js";
 
 export type JsonSchema = Record<string, Untyped>;
 

@@ -1,14 +1,14 @@
 import { sortedJson } from "../history/lock.js";
 import { alternativesOf, canBeAbsent, memberEntries } from "../history/numbering.js";
 import type { FieldDescriptions, TypeDescription } from "../schema/description.js";
-import { keyKind, reportBinaryLosses } from "./binary-losses.js";
-import { type ClassModel, type Model, nestedClass } from "./model.js";
-import { constantName, digestOf, memberName, Names, typeName, valueName } from "./names.js";
-import { namespaceOf } from "./namespace.js";
-import type { NamespaceOptions } from "./options.js";
-import { eachType, Place } from "./place.js";
-import { Report } from "./report.js";
-import { braced, comment, sourceFile } from "./text.js";
+import { keyKind, reportBinaryLosses } from "./common/binary-losses.js";
+import { type ClassModel, type Model, nestedClass } from "./common/model.js";
+import { constantName, digestOf, memberName, Names, typeName, valueName } from "./common/names.js";
+import { namespaceOf } from "./common/namespace.js";
+import type { NamespaceOptions } from "./common/options.js";
+import { eachType, Place } from "./common/place.js";
+import { Report } from "./common/report.js";
+import { braced, comment, sourceFile } from "./common/text.js";
 
 const KEY_TYPES: Partial<Record<string, string>> = { int: "int64", bigint: "int64", boolean: "bool" };
 const SCALARS: Partial<Record<string, string>> = { ...KEY_TYPES, float: "double", duration: "double", bytes: "bytes" };

@@ -1,10 +1,10 @@
-import type { Model } from "./model.js";
-import { Names } from "./names.js";
-import type { PlainExportOptions } from "./options.js";
+import type { Model } from "./common/model.js";
+import { Names } from "./common/names.js";
+import type { PlainExportOptions } from "./common/options.js";
+import { Report } from "./common/report.js";
+import { braced, comment, propertyKey, quote, sourceFile } from "./common/text.js";
 import { PlainForms } from "./plain/describe.js";
 import type { Form, Named, Property } from "./plain/form.js";
-import { Report } from "./report.js";
-import { braced, comment, propertyKey, quote, sourceFile } from "./text.js";
 
 function docComment(text: string | undefined): string[] {
   // An @ could start a tag that the compiler obeys, such as @ts-ignore.

@@ -1,12 +1,12 @@
-import type { Model } from "./model.js";
-import { Names } from "./names.js";
-import type { PlainExportOptions } from "./options.js";
-import type { Place } from "./place.js";
+import type { Model } from "./common/model.js";
+import { Names } from "./common/names.js";
+import type { PlainExportOptions } from "./common/options.js";
+import type { Place } from "./common/place.js";
+import { Report, rulesOf } from "./common/report.js";
+import { braced, comment, propertyKey, quote, sourceFile } from "./common/text.js";
 import { PlainForms } from "./plain/describe.js";
 import type { Form, Named, Property, Range, TextForm } from "./plain/form.js";
 import { withoutSafeLimits } from "./plain/scalars.js";
-import { Report, rulesOf } from "./report.js";
-import { braced, comment, propertyKey, quote, sourceFile } from "./text.js";
 
 /** The globals that the generated module uses, or that a module must not declare. */
 const GLOBALS = ["BigInt", "Infinity", "NaN", "Number", "Object", "RegExp", "Set"];

@@ -1,5 +1,5 @@
+import { checkChain } from "../schema/chain.js";
 import type { Definition } from "../schema/definition.js";
-import { checkChain } from "../schema/steps.js";
 import { diff, subclassChanges } from "./diff.js";
 import { command, type Finding, finding } from "./findings.js";
 import { checksumOf, findLocked, type Lock, type LockedClass, latestOf, lockedName, sortedJson } from "./lock.js";

@@ -1,6 +1,7 @@
-import { DefinitionError } from "../errors.js";
-import { DEFINITION, type Definition, definitionOfClass, type VersionedConstructor } from "../schema/definition.js";
-import { compareText, isObject } from "../schema/objects.js";
+import { DefinitionError } from "../base/errors.js";
+import { DEFINITION } from "../base/marks.js";
+import { compareText, isObject } from "../base/objects.js";
+import { type Definition, definitionOfClass, type VersionedConstructor } from "../schema/definition.js";
 import { partsOf, type TypeNode } from "../schema/type-node.js";
 
 /** The classes that the fields of a class declare. */

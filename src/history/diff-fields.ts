@@ -1,6 +1,6 @@
+import type { Dict } from "../base/objects.js";
+import { show } from "../base/show.js";
 import type { UnknownPolicy } from "../schema/definition.js";
-import type { Dict } from "../schema/objects.js";
-import { show } from "../schema/show.js";
 import { ENVELOPE } from "../tree/keys.js";
 import { alternativesIn, isOptional, isRequired, keysOf, pairFields, withoutUndefined } from "./descriptions.js";
 import { type Owners, typeChanges } from "./diff-types.js";

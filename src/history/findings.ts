@@ -1,5 +1,5 @@
-import { sameInEveryCopy } from "../copies.js";
-import { HashpinError, printable } from "../errors.js";
+import { sameInEveryCopy } from "../base/copies.js";
+import { HashpinError, printable } from "../base/errors.js";
 
 /** Something that a check of a class against its history found. */
 export interface Finding {

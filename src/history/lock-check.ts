@@ -1,9 +1,9 @@
-import { formatPath, type PathKey } from "../errors.js";
+import { isDType } from "../array/dtype.js";
+import { formatPath, type PathKey } from "../base/errors.js";
+import { type Dict, getOwn, isPlainObject } from "../base/objects.js";
+import { show } from "../base/show.js";
 import { isVersion } from "../schema/define.js";
-import { isDType } from "../schema/dtype.js";
 import { isTypeName } from "../schema/fields.js";
-import { type Dict, getOwn, isPlainObject } from "../schema/objects.js";
-import { show } from "../schema/show.js";
 import { LOCK_FORMAT, type Lock, LockError } from "./lock.js";
 
 export const RESTORE = "Restore it from version control; hashpin has changed nothing.";

@@ -1,5 +1,5 @@
-import { messageOf } from "../errors.js";
-import { isObject, isPlainObject } from "../schema/objects.js";
+import { messageOf } from "../base/errors.js";
+import { isObject, isPlainObject } from "../base/objects.js";
 import { type Lock, LockError, sortedByKey } from "./lock.js";
 import { RESTORE, requireLock } from "./lock-check.js";
 

@@ -1,9 +1,9 @@
 import { sha256Hex } from "#platform";
-import { sameInEveryCopy } from "../copies.js";
-import { HashpinError } from "../errors.js";
+import { sameInEveryCopy } from "../base/copies.js";
+import { HashpinError } from "../base/errors.js";
+import { compareText, type Dict, getOwn, isPlainObject } from "../base/objects.js";
 import type { UnknownPolicy } from "../schema/definition.js";
 import type { TypeDescription } from "../schema/description.js";
-import { compareText, type Dict, getOwn, isPlainObject } from "../schema/objects.js";
 import type { Numbers } from "./numbering.js";
 
 export const LOCK_FILE = "hashpin.lock.json";

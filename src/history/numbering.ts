@@ -1,5 +1,5 @@
+import { getOwn } from "../base/objects.js";
 import type { FieldDescriptions, TypeDescription } from "../schema/description.js";
-import { getOwn } from "../schema/objects.js";
 import type { LiteralValue } from "../schema/type-node.js";
 
 /**

@@ -1,4 +1,4 @@
-import { type Dict, deepCopy, getOwn, setOwn } from "../schema/objects.js";
+import { type Dict, deepCopy, getOwn, setOwn } from "../base/objects.js";
 import type { Operation } from "../schema/steps.js";
 import { isRequired, objectFields, typesIn, withoutUndefined } from "./descriptions.js";
 import { COMPUTED } from "./diff-fields.js";

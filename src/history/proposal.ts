@@ -1,5 +1,5 @@
+import { didYouMean } from "../base/show.js";
 import type { TypeDescription } from "../schema/description.js";
-import { didYouMean } from "../schema/show.js";
 import {
   alternativesIn,
   isOptional,

@@ -1,5 +1,5 @@
+import { type Dict, deepCopy, getOwn, mapValues } from "../base/objects.js";
 import type { Definition } from "../schema/definition.js";
-import { type Dict, deepCopy, getOwn, mapValues } from "../schema/objects.js";
 import { isRequired, typesIn } from "./descriptions.js";
 import { diff } from "./diff.js";
 import { dependsOnDefault, holdsInstance } from "./diff-fields.js";

@@ -1,4 +1,4 @@
-import { getOwn } from "../schema/objects.js";
+import { getOwn } from "../base/objects.js";
 import { type Layout, type Lock, latestOf, lockedName } from "./lock.js";
 
 /** One version of a class, from the source or from a lock, and the way to the classes that it holds. */

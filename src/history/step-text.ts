@@ -1,5 +1,5 @@
+import { show } from "../base/show.js";
 import type { Definition } from "../schema/definition.js";
-import { show } from "../schema/show.js";
 import type { Operation, Step } from "../schema/steps.js";
 
 /** In the code of a function that `bump` wrote and that is still to be filled in. */

@@ -1,4 +1,4 @@
-import { formatPath } from "../errors.js";
+import { formatPath } from "../base/errors.js";
 import type { TypeDescription } from "../schema/description.js";
 import type { LiteralValue } from "../schema/type-node.js";
 

@@ -1,5 +1,5 @@
+import { widens } from "../array/dtype.js";
 import type { TypeDescription } from "../schema/description.js";
-import { widens } from "../schema/dtype.js";
 import type { LiteralValue } from "../schema/type-node.js";
 import { alternativesIn, type Described, meetsRules } from "./descriptions.js";
 import { type Verdict, verdictOf } from "./rules.js";

@@ -1,18 +1,19 @@
 import { type FileHandle, open } from "node:fs/promises";
 import type { DecodeContext } from "../backend/contract.js";
+import type { LoadOptions } from "../backend/file-options.js";
 import { backendFor } from "../backend/registry.js";
 import { emptyFile } from "../backend/text.js";
+import { DefinitionError, inFile, invalid, VersionError } from "../base/errors.js";
+import { fileError } from "../base/file-errors.js";
+import { isPlainObject } from "../base/objects.js";
+import { show } from "../base/show.js";
 import { backendError, checkSize, decodeContext, decodeTree } from "../codec/bytes.js";
 import { type DocumentOrigin, finalError, type Loaded, readDocument } from "../codec/document.js";
-import { DefinitionError, inFile, invalid, VersionError } from "../errors.js";
-import type { LoadOptions } from "../options.js";
 import { requireClass, type VersionedConstructor } from "../schema/definition.js";
-import { isPlainObject } from "../schema/objects.js";
-import { show } from "../schema/show.js";
 import type { ClassOf, ValueOf } from "../schema/type.js";
 import { hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE } from "../tree/keys.js";
-import { type FilePath, fileError, toFile } from "./paths.js";
+import { type FilePath, toFile } from "./paths.js";
 
 const SNIFFED_BYTES = 512;
 

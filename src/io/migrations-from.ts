@@ -1,13 +1,14 @@
 import { readdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { DefinitionError, messageOf } from "../errors.js";
+import { DefinitionError, messageOf } from "../base/errors.js";
+import { codeOf } from "../base/file-errors.js";
+import type { Dict } from "../base/objects.js";
+import { runTimeRequire } from "../base/platform/run-time-require.js";
 import type { MigrationStep } from "../migrate/builder.js";
-import { runTimeRequire } from "../platform/run-time-require.js";
-import type { Dict } from "../schema/objects.js";
 import { toStep } from "../schema/steps.js";
 import { readTree } from "./load.js";
-import { codeOf, type FilePath, toFile } from "./paths.js";
+import { type FilePath, toFile } from "./paths.js";
 
 const STEP_FILE = /^(\d+)_.*\.(?:json|[cm]?[jt]s)$/is;
 /** What compilers and test runners leave beside a step. */

@@ -1,10 +1,10 @@
-import type { FileHandle } from "node:fs/promises";
+import type { SaveOptions } from "../backend/file-options.js";
 import { backendFor } from "../backend/registry.js";
+import { fileError } from "../base/file-errors.js";
 import { backendError, encodeContext, encodeTree } from "../codec/bytes.js";
 import { writeDocument } from "../codec/document.js";
-import type { SaveOptions } from "../options.js";
 import { inTurn, realTarget, replaceFile, writeChunks } from "./atomic.js";
-import { type FilePath, fileError, toFile } from "./paths.js";
+import { type FilePath, toFile } from "./paths.js";
 
 /**
  * Saves an instance atomically and durably: the path holds the old file or the new one, whole.
@@ -31,9 +31,9 @@ export async function saveChecked(
     await inTurn(target, async () => {
       const backend = await entry.load();
       const chunks = backend.writeFile ? [] : encodeTree(tree, backend, context);
-      const fill = async (handle: FileHandle, temporary: string): Promise<(() => void) | undefined> => {
-        await writeChunks(handle, chunks);
-        const committed = await backend.writeFile?.(tree, temporary, context).catch((error) => {
+      const fill = async (descriptor: number, temporary: string): Promise<(() => void) | undefined> => {
+        await writeChunks(descriptor, chunks);
+        const committed = await backend.writeFile?.(tree, temporary, context, target).catch((error) => {
           throw backendError(error, backend, "write", file);
         });
         await verify?.(temporary);

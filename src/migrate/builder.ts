@@ -1,7 +1,7 @@
-import { DefinitionError } from "../errors.js";
+import { DefinitionError } from "../base/errors.js";
+import { isPlainObject } from "../base/objects.js";
+import { show } from "../base/show.js";
 import { requireFields, throwProblems } from "../schema/fields.js";
-import { isPlainObject } from "../schema/objects.js";
-import { show } from "../schema/show.js";
 import {
   type Convert,
   OPERATIONS,

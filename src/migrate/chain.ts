@@ -1,6 +1,6 @@
-import { HashpinError, MigrationError, messageOf, ValidationError, VersionError } from "../errors.js";
+import { HashpinError, MigrationError, messageOf, ValidationError, VersionError } from "../base/errors.js";
+import type { Dict } from "../base/objects.js";
 import type { Definition } from "../schema/definition.js";
-import type { Dict } from "../schema/objects.js";
 import { state } from "../schema/state.js";
 import type { Step } from "../schema/steps.js";
 import type { StepHost } from "./host.js";

@@ -1,8 +1,8 @@
-import { VersionError } from "../errors.js";
+import { VersionError } from "../base/errors.js";
+import type { Dict } from "../base/objects.js";
+import { show } from "../base/show.js";
 import { pinOf } from "../schema/canonical.js";
 import type { Definition, Downgrade } from "../schema/definition.js";
-import type { Dict } from "../schema/objects.js";
-import { show } from "../schema/show.js";
 import { runStep } from "./chain.js";
 import type { StepHost } from "./host.js";
 import { Draft } from "./operations.js";

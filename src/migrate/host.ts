@@ -1,5 +1,5 @@
+import type { Dict } from "../base/objects.js";
 import type { Definition } from "../schema/definition.js";
-import type { Dict } from "../schema/objects.js";
 import type { Field } from "../schema/type-node.js";
 
 /** What steps need from the codec. Data stays as stored until a user's function has to see it. */

@@ -1,4 +1,4 @@
-import { type Dict, getOwn, setOwn } from "../schema/objects.js";
+import { type Dict, getOwn, setOwn } from "../base/objects.js";
 import { state } from "../schema/state.js";
 
 /** One stored instance on its way to the version of its class. */

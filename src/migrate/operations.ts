@@ -1,7 +1,7 @@
-import { isPromise } from "../schema/brands.js";
+import { isPromise } from "../base/brands.js";
+import { type Dict, getOwn, isPlainObject, setOwn } from "../base/objects.js";
+import { show } from "../base/show.js";
 import type { Definition } from "../schema/definition.js";
-import { type Dict, getOwn, isPlainObject, setOwn } from "../schema/objects.js";
-import { show } from "../schema/show.js";
 import type { Convert, Operation } from "../schema/steps.js";
 import type { StepHost } from "./host.js";
 import { applyPatch } from "./patch.js";

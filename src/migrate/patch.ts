@@ -1,5 +1,5 @@
-import { type Dict, isPlainObject, setOwn } from "../schema/objects.js";
-import { show } from "../schema/show.js";
+import { type Dict, isPlainObject, setOwn } from "../base/objects.js";
+import { show } from "../base/show.js";
 import type { PatchOperation } from "../schema/steps.js";
 import { fromPointer } from "../tree/keys.js";
 import { sameView } from "../tree/same-view.js";

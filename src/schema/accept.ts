@@ -1,13 +1,12 @@
-import { isDate, isMap, isRegExp, isSet } from "./brands.js";
+import { NDArray } from "../array/ndarray.js";
+import { isBytes, isDate, isMap, isRegExp, isSet, typedArrayName } from "../base/brands.js";
+import { type Dict, getOwn, isObject, isPlainObject, setOwn } from "../base/objects.js";
+import { didYouMean, show } from "../base/show.js";
 import { parseDate, parseTime } from "./calendar.js";
 import { checkConstraints } from "./constraints.js";
 import { defaultOf } from "./defaults.js";
 import { definitionOfValue, descendsFrom } from "./definition.js";
-import { isBytes, typedArrayName } from "./dtype.js";
 import { expected, mismatch } from "./expected.js";
-import { NDArray } from "./ndarray.js";
-import { type Dict, getOwn, isObject, isPlainObject, setOwn } from "./objects.js";
-import { didYouMean, show } from "./show.js";
 import { declaredClass, type Field, hasMember, type SpecOf, type TypeNode } from "./type-node.js";
 import { Walk } from "./walk.js";
 

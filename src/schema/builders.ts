@@ -1,12 +1,20 @@
-import { DefinitionError } from "../errors.js";
-import { DEFINITION, definitionOfClass, requireClass, type VersionedConstructor } from "./definition.js";
-import { DTYPE_NAMES, type DType, dtypeOfClass, isDType, type TypedArray, type TypedArrayClass } from "./dtype.js";
+import {
+  DTYPE_NAMES,
+  type DType,
+  dtypeOfClass,
+  isDType,
+  type TypedArray,
+  type TypedArrayClass,
+} from "../array/dtype.js";
+import type { Complex } from "../array/ndarray.js";
+import type { NDArray } from "../array/typed-ndarray.js";
+import { DefinitionError } from "../base/errors.js";
+import { DEFINITION } from "../base/marks.js";
+import { show } from "../base/show.js";
+import { definitionOfClass, requireClass, type VersionedConstructor } from "./definition.js";
 import { isTypeName, requireFields } from "./fields.js";
-import type { Complex } from "./ndarray.js";
-import { show } from "./show.js";
 import type { ClassOf, Fields, FieldType, InputOf, Inputs, JsonValue, ObjectValue, Type, ValueOf } from "./type.js";
 import { classType, type LiteralValue, type Spec, TypeNode, toNode } from "./type-node.js";
-import type { NDArray } from "./typed-ndarray.js";
 import { isStoredAs, unionOf } from "./union.js";
 
 // The public `Type` adds only compile-time information to a node.

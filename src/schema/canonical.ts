@@ -1,5 +1,5 @@
 import { sha256Hex } from "#platform";
-import { compareText } from "./objects.js";
+import { compareText } from "../base/objects.js";
 import type { Field, LiteralValue, ScalarKind, TypeNode } from "./type-node.js";
 
 const SCALAR_NAMES: Record<ScalarKind | "json", string> = {

@@ -1,7 +1,7 @@
-import { DefinitionError, messageOf, type PathKey } from "../errors.js";
-import { isMap, isPromise, isSet } from "./brands.js";
-import { show } from "./show.js";
-import type { StandardResult } from "./type.js";
+import { isMap, isPromise, isSet } from "../base/brands.js";
+import { DefinitionError, messageOf, type PathKey } from "../base/errors.js";
+import { show } from "../base/show.js";
+import type { StandardResult } from "./standard.js";
 import { type Check, hasMember, type TypeNode } from "./type-node.js";
 import type { Walk } from "./walk.js";
 

@@ -1,10 +1,11 @@
+import type { TypedArray } from "../array/dtype.js";
+import type { NDArray } from "../array/ndarray.js";
+import { isMap, isSet } from "../base/brands.js";
+import { DEFINITION } from "../base/marks.js";
+import { type Dict, isObject, isPlainObject, mapValues } from "../base/objects.js";
 import { memberFor } from "./accept.js";
-import { isMap, isSet } from "./brands.js";
-import { classOfValue, construct, DEFINITION, fieldsOf } from "./definition.js";
-import type { TypedArray } from "./dtype.js";
+import { classOfValue, construct, fieldsOf } from "./definition.js";
 import { equalValues } from "./equal.js";
-import type { NDArray } from "./ndarray.js";
-import { type Dict, isObject, isPlainObject, mapValues } from "./objects.js";
 import { state } from "./state.js";
 import type { Field, TypeNode } from "./type-node.js";
 

@@ -1,11 +1,12 @@
-import { HashMismatchError } from "../errors.js";
+import { HashMismatchError } from "../base/errors.js";
+import { type Dict, isPlainObject } from "../base/objects.js";
+import { didYouMean, show } from "../base/show.js";
 import { canonicalName, pinOf } from "./canonical.js";
+import { checkChain } from "./chain.js";
 import type { Adapter, Definition, Downgrade, UnknownPolicy, Unversioned } from "./definition.js";
 import { isTypeName, throwProblems, toFields } from "./fields.js";
-import { type Dict, isPlainObject } from "./objects.js";
-import { didYouMean, show } from "./show.js";
 import { state } from "./state.js";
-import { checkChain, type Step, toStep } from "./steps.js";
+import { type Step, toStep } from "./steps.js";
 import { declaredClass, type Field, partsOf, type TypeNode } from "./type-node.js";
 
 export const isVersion = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;

@@ -1,13 +1,11 @@
-import { DefinitionError } from "../errors.js";
-import { type Dict, isObject } from "./objects.js";
+import { DefinitionError } from "../base/errors.js";
+import { DEFINITION } from "../base/marks.js";
+import { type Dict, isObject } from "../base/objects.js";
+import { show } from "../base/show.js";
 import { definedAgain, hasNamesake } from "./redefined.js";
-import { show } from "./show.js";
 import { state } from "./state.js";
 import type { Step } from "./steps.js";
 import type { Field } from "./type-node.js";
-
-/** On a class and on its prototype. Shared, so that classes are recognised when the package is loaded twice. */
-export const DEFINITION: unique symbol = Symbol.for("hashpin.definition");
 
 export type UnknownPolicy = "preserve" | "ignore" | "error";
 export type Unversioned = number | ((raw: unknown) => { version: number; data?: unknown });

@@ -1,7 +1,4 @@
-import type { Definition } from "./definition.js";
-import type { DType } from "./dtype.js";
-import { fingerprintOf } from "./fingerprint.js";
-import { deepFreeze } from "./objects.js";
+import type { DType } from "../array/dtype.js";
 import type { Field, LiteralValue, ScalarKind, TypeNode } from "./type-node.js";
 
 export type FieldDescriptions = Readonly<Record<string, TypeDescription>>;
@@ -84,24 +81,4 @@ export function describeType(type: TypeNode): TypeDescription {
 
 export function describeFields(fields: readonly Field[]): FieldDescriptions {
   return Object.fromEntries(fields.map(({ name, type }) => [name, describeType(type)]));
-}
-
-const schemas = new WeakMap<Definition, Schema>();
-
-export function schemaOf(definition: Definition): Schema {
-  let schema = schemas.get(definition);
-  if (schema) return schema;
-  let fingerprint: string | undefined;
-  schema = Object.freeze({
-    name: definition.name,
-    version: definition.version,
-    hash: definition.hash,
-    get fingerprint(): string {
-      fingerprint ??= fingerprintOf(definition);
-      return fingerprint;
-    },
-    fields: deepFreeze(describeFields(definition.fields)),
-  });
-  schemas.set(definition, schema);
-  return schema;
 }

@@ -1,7 +1,7 @@
+import type { NDArray } from "../array/ndarray.js";
+import { type Dict, getField, isObject } from "../base/objects.js";
 import { hasForm, memberFor } from "./accept.js";
 import { type Definition, definitionOfValue, fieldsOf } from "./definition.js";
-import type { NDArray } from "./ndarray.js";
-import { type Dict, getField, isObject } from "./objects.js";
 import { state } from "./state.js";
 import type { Field, TypeNode } from "./type-node.js";
 

@@ -1,7 +1,7 @@
+import { show } from "../base/show.js";
 import { canonicalName } from "./canonical.js";
 import { definitionOfValue } from "./definition.js";
 import { definedAgain, redefinitionHint } from "./redefined.js";
-import { show } from "./show.js";
 import { declaredClass, type Spec, type TypeNode } from "./type-node.js";
 
 const WORDS: Partial<Record<Spec["kind"], string>> = {

@@ -1,7 +1,7 @@
-import { DefinitionError, messageOf } from "../errors.js";
+import { DefinitionError, messageOf } from "../base/errors.js";
+import { isPlainObject } from "../base/objects.js";
+import { show } from "../base/show.js";
 import { accept } from "./accept.js";
-import { isPlainObject } from "./objects.js";
-import { show } from "./show.js";
 import { type Field, partsOf, type TypeNode, toNode } from "./type-node.js";
 import { Walk } from "./walk.js";
 

@@ -1,7 +1,7 @@
 import { digest } from "#platform";
+import { compareText, deepFreeze, isObject } from "../base/objects.js";
 import type { Definition } from "./definition.js";
-import { describeFields } from "./description.js";
-import { compareText, isObject } from "./objects.js";
+import { describeFields, type Schema } from "./description.js";
 import { declaredClass, partsOf, type TypeNode } from "./type-node.js";
 
 /** A class and every class that its fields declare, at any depth. Registered subclasses are not part of it. */
@@ -38,4 +38,24 @@ export function fingerprintOf(root: Definition): string {
     canonicalText({ name, version, unknown, fields: describeFields(fields) }),
   );
   return digest([own, ...nested.sort(compareText)].join("\n"));
+}
+
+const schemas = new WeakMap<Definition, Schema>();
+
+export function schemaOf(definition: Definition): Schema {
+  let schema = schemas.get(definition);
+  if (schema) return schema;
+  let fingerprint: string | undefined;
+  schema = Object.freeze({
+    name: definition.name,
+    version: definition.version,
+    hash: definition.hash,
+    get fingerprint(): string {
+      fingerprint ??= fingerprintOf(definition);
+      return fingerprint;
+    },
+    fields: deepFreeze(describeFields(definition.fields)),
+  });
+  schemas.set(definition, schema);
+  return schema;
 }

@@ -1,7 +1,7 @@
-import type { Definition } from "./definition.js";
+type Lineage = { readonly name: string; readonly parent: Lineage | undefined };
 
 /** Whether a class, or one that it extends, has the name of `wanted` without being it. */
-export function hasNamesake(found: Definition | undefined, wanted: Definition): boolean {
+export function hasNamesake(found: Lineage | undefined, wanted: Lineage): boolean {
   if (found === undefined || found === wanted) return false;
   return found.name === wanted.name || hasNamesake(found.parent, wanted);
 }
@@ -12,7 +12,7 @@ export function definedAgain(name: string): string {
 }
 
 /** To follow "expected an instance of P, found an instance of P". Empty if the classes differ in name too. */
-export function redefinitionHint(found: Definition | undefined, wanted: Definition): string {
+export function redefinitionHint(found: Lineage | undefined, wanted: Lineage): string {
   if (!hasNamesake(found, wanted)) return "";
   const { name } = wanted;
   return `. ${definedAgain(name)}, or convert the value with fromPlain(${name}, toPlain(value)), passing the ${name} that is expected here.`;

@@ -1,6 +1,6 @@
-import { processWide } from "../copies.js";
-import type { Dict } from "./objects.js";
-import { RawKeyedMap } from "./reactive.js";
+import { processWide } from "../base/copies.js";
+import type { Dict } from "../base/objects.js";
+import { RawKeyedMap } from "../base/reactive.js";
 
 interface State {
   ignoreHashErrors: boolean;

@@ -1,10 +1,11 @@
-import { DefinitionError } from "../errors.js";
-import { isRegExp } from "./brands.js";
-import { DEFINITION, type Definition, definitionOfClass, type VersionedConstructor } from "./definition.js";
-import type { DType, TypedArrayClass } from "./dtype.js";
-import { isObject, isPlainObject } from "./objects.js";
-import { show } from "./show.js";
-import type { StandardSchema } from "./type.js";
+import type { DType, TypedArrayClass } from "../array/dtype.js";
+import { isRegExp } from "../base/brands.js";
+import { DefinitionError } from "../base/errors.js";
+import { DEFINITION } from "../base/marks.js";
+import { isObject, isPlainObject } from "../base/objects.js";
+import { show } from "../base/show.js";
+import { type Definition, definitionOfClass, type VersionedConstructor } from "./definition.js";
+import type { StandardSchema } from "./standard.js";
 
 export type ScalarKind =
   | "int"

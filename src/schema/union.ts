@@ -1,6 +1,6 @@
-import { DefinitionError } from "../errors.js";
+import { DefinitionError } from "../base/errors.js";
+import { compareText } from "../base/objects.js";
 import { canonicalName } from "./canonical.js";
-import { compareText } from "./objects.js";
 import { type LiteralValue, type Modifiers, membersOf, type Spec, type SpecOf, TypeNode } from "./type-node.js";
 
 /** What a stored value is, whichever backend held it. */

@@ -1,4 +1,4 @@
-import { formatPath, type Issue, type PathKey, ValidationError } from "../errors.js";
+import { formatPath, type Issue, type PathKey, ValidationError } from "../base/errors.js";
 
 /** The place reached in a value, and the issues met so far. */
 export class Walk {

@@ -1,23 +1,24 @@
+import { DEFINITION } from "../base/marks.js";
+import { isPlainObject } from "../base/objects.js";
+import { forwardFindings } from "../check/forward.js";
+import { Fuzzer, type FuzzSettings } from "../check/fuzz.js";
+import { heldNow } from "../check/sample.js";
+import { checkStash, type StashOptions } from "../check/stash.js";
 import { compareWithLock, editFindings, harmText, stubFindings } from "../history/audit.js";
 import { classesIn, withNested } from "../history/classes.js";
+import { currentSnapshot } from "../history/current-snapshot.js";
 import { diff } from "../history/diff.js";
 import { type Finding, finding, throwErrors } from "../history/findings.js";
 import type { Lock } from "../history/lock.js";
 import { requireLock } from "../history/lock-check.js";
+import { readLock } from "../history/project-files.js";
 import { type Change, changeText, harmsOldFiles } from "../history/rules.js";
 import type { Snapshot } from "../history/snapshot.js";
 import { lockedVersions } from "../history/snapshot.js";
 import { type FilePath, toFile } from "../io/paths.js";
-import { DEFINITION, definitionOfClass, requireClass, type VersionedConstructor } from "../schema/definition.js";
+import { definitionOfClass, requireClass, type VersionedConstructor } from "../schema/definition.js";
 import type { Schema } from "../schema/description.js";
-import { isPlainObject } from "../schema/objects.js";
 import type { ClassOf } from "../schema/type.js";
-import { forwardFindings } from "./forward.js";
-import { Fuzzer, type FuzzSettings } from "./fuzz.js";
-import { currentSnapshot } from "./layout.js";
-import { readLock } from "./project-files.js";
-import { heldNow } from "./sample.js";
-import { checkStash, type StashOptions } from "./stash.js";
 
 /** A class, or a list or module of classes. The classes that they can hold count too. */
 export type Classes = ClassOf<object> | readonly ClassOf<object>[] | Readonly<Record<string, unknown>>;

@@ -1,8 +1,10 @@
 // `hashpin/testing`: checks that throw, and so work under any test runner.
-import { useBuiltIns } from "../built-ins.js";
+import { useBuiltIns } from "../io/built-ins.js";
 
 useBuiltIns();
 
+export { sample } from "../check/sample.js";
+export { stashSample } from "../check/stash.js";
 export { type Finding, HistoryError } from "../history/findings.js";
 export { LockError } from "../history/lock.js";
 export type { Change, RuleId, Verdict } from "../history/rules.js";
@@ -14,6 +16,4 @@ export {
   fuzzMigrations,
 } from "./assertions.js";
 export { type BackendCase, backendSuite } from "./backend-suite/index.js";
-export { sample } from "./sample.js";
-export { stashSample } from "./stash.js";
 export { type MigrationCase, testMigration } from "./test-migration.js";

@@ -1,20 +1,15 @@
 import { inspect, isDeepStrictEqual } from "node:util";
+import { invalid, messageOf } from "../base/errors.js";
+import { DEFINITION } from "../base/marks.js";
+import { type Dict, isPlainObject, mapValues } from "../base/objects.js";
+import { show } from "../base/show.js";
 import { readDocument } from "../codec/document.js";
 import { toPlain } from "../codec/plain.js";
-import { invalid, messageOf } from "../errors.js";
 import { finding, throwErrors } from "../history/findings.js";
-import {
-  DEFINITION,
-  definitionOfValue,
-  fieldsOf,
-  requireClass,
-  type VersionedConstructor,
-} from "../schema/definition.js";
-import { type Dict, isPlainObject, mapValues } from "../schema/objects.js";
-import { show } from "../schema/show.js";
+import { storedJson } from "../history/stored-json.js";
+import { definitionOfValue, fieldsOf, requireClass, type VersionedConstructor } from "../schema/definition.js";
 import type { ClassOf } from "../schema/type.js";
 import { ENVELOPE } from "../tree/keys.js";
-import { storedJson } from "./stored-json.js";
 
 export interface MigrationCase {
   readonly name?: string;

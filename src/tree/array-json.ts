@@ -1,10 +1,10 @@
 import { toBase64 } from "#platform";
-import type { NDArray } from "../schema/ndarray.js";
-import { type Dict, isPlainObject } from "../schema/objects.js";
-import { fromBase64 } from "./base64.js";
+import type { NDArray } from "../array/ndarray.js";
+import { namesDType, readNpy, writeNpy } from "../array/npy.js";
+import { readNpz, writeNpz } from "../array/npz.js";
+import { fromBase64 } from "../base/base64.js";
+import { type Dict, isPlainObject } from "../base/objects.js";
 import { firstReading, type TreeObject } from "./nodes.js";
-import { namesDType, readNpy, writeNpy } from "./npy.js";
-import { readNpz, writeNpz } from "./npz.js";
 
 export function arrayToJson(array: NDArray): TreeObject {
   return {

@@ -1,6 +1,6 @@
-import { formatPath, invalid, type PathKey, VersionError } from "../errors.js";
-import { type Dict, isPlainObject } from "../schema/objects.js";
-import { show } from "../schema/show.js";
+import { formatPath, invalid, type PathKey, VersionError } from "../base/errors.js";
+import { type Dict, isPlainObject } from "../base/objects.js";
+import { show } from "../base/show.js";
 import { applyHints } from "./hints.js";
 import { ENVELOPE } from "./keys.js";
 import { Ambiguous, firstReading } from "./nodes.js";
@@ -76,4 +76,9 @@ export function openInstance(node: Dict, keys: readonly PathKey[]): { envelope: 
 export function closeInstance({ name, version, hash, id }: Envelope, data: Dict): Dict {
   const parts = Object.entries({ object: name, version, hash, id }).filter(([, part]) => part !== undefined);
   return { [ENVELOPE]: Object.fromEntries(parts), ...data };
+}
+
+/** The version in an object's envelope, if it has a sound one. */
+export function versionIn(tree: unknown): number | undefined {
+  return isPlainObject(tree) ? asCount((tree[ENVELOPE] as Dict | undefined)?.version) : undefined;
 }

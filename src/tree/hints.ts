@@ -1,5 +1,5 @@
-import type { PathKey } from "../errors.js";
-import { type Dict, getOwn, isPlainObject, mapValues, setOwn } from "../schema/objects.js";
+import type { PathKey } from "../base/errors.js";
+import { type Dict, getOwn, isPlainObject, mapValues, setOwn } from "../base/objects.js";
 import { ENVELOPE, fromPointer, toPointer } from "./keys.js";
 import { Commented } from "./nodes.js";
 import { numberFromText, numberToText } from "./scalar-text.js";

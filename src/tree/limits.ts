@@ -1,4 +1,4 @@
-import { formatPath, invalid, LimitError, type PathKey } from "../errors.js";
+import { formatPath, invalid, LimitError, type PathKey } from "../base/errors.js";
 
 /** Bounds on what a document may cost. `Infinity` lifts one. */
 export interface Limits {

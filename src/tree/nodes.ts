@@ -1,5 +1,5 @@
-import { sameInEveryCopy } from "../copies.js";
-import type { NDArray } from "../schema/ndarray.js";
+import type { NDArray } from "../array/ndarray.js";
+import { sameInEveryCopy } from "../base/copies.js";
 import type { Table } from "./table.js";
 
 /**

@@ -1,4 +1,4 @@
-import { decodeExactly } from "./encodings.js";
+import { decodeExactly } from "../base/encodings.js";
 import type { Column } from "./table.js";
 
 /** The texts of a column in less room: row i is `distinct[codes[i]]`, or part i of ASCII bytes split at zeros. */

@@ -1,5 +1,5 @@
-import { NDArray } from "../schema/ndarray.js";
-import { type Dict, isPlainObject } from "../schema/objects.js";
+import { NDArray } from "../array/ndarray.js";
+import { type Dict, isPlainObject } from "../base/objects.js";
 
 /** Deep equality of what steps see. Arrays compare by identity, so that lazy ones stay unread, unless `readArrays`. */
 export function sameView(left: unknown, right: unknown, readArrays = false): boolean {

@@ -1,7 +1,7 @@
-import { sameInEveryCopy } from "../copies.js";
-import { BackendError } from "../errors.js";
-import type { TypedArray } from "../schema/dtype.js";
-import { type Dict, isPlainObject, setOwn } from "../schema/objects.js";
+import type { TypedArray } from "../array/dtype.js";
+import { sameInEveryCopy } from "../base/copies.js";
+import { BackendError } from "../base/errors.js";
+import { type Dict, isPlainObject, setOwn } from "../base/objects.js";
 import { ENVELOPE } from "./keys.js";
 import { narrowInteger, Rows, type Tree, type TreeObject } from "./nodes.js";
 import type { PackedTexts } from "./packed-texts.js";

@@ -1,7 +1,7 @@
 import { resumeRecording } from "hashpin/hdf5";
 import { expect, test } from "vitest";
-import { killRecorder } from "../hdf5/kill.js";
-import { Log, RECORDER } from "../hdf5/recorder.js";
+import { killRecorder } from "../recording/kill.js";
+import { Log, RECORDER } from "../recording/recorder.js";
 import { node } from "../support/installed.js";
 import { python } from "../support/python.js";
 import { scratch } from "../support/scratch.js";

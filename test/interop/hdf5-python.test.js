@@ -2,7 +2,7 @@ import { deepStrictEqual } from "node:assert";
 import { load, NDArray, save, t } from "hashpin";
 import { createRecording, resumeRecording } from "hashpin/hdf5";
 import { expect, test } from "vitest";
-import { classOf } from "../hdf5/support.js";
+import { classOf } from "../backends/hdf5/support.js";
 import { python } from "../support/python.js";
 import { scratch } from "../support/scratch.js";
 

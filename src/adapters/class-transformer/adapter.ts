@@ -1,9 +1,10 @@
 import { TransformationType } from "class-transformer";
-import { formatPath, isStackOverflow, messageOf, ValidationError } from "../../errors.js";
+import { formatPath, isStackOverflow, messageOf, ValidationError } from "../../base/errors.js";
+import { DEFINITION } from "../../base/marks.js";
+import { type Dict, getOwn, setOwn } from "../../base/objects.js";
+import { didYouMean } from "../../base/show.js";
 import { defaultOf } from "../../schema/defaults.js";
-import { type Adapter, DEFINITION, type Definition, type VersionedConstructor } from "../../schema/definition.js";
-import { type Dict, getOwn, setOwn } from "../../schema/objects.js";
-import { didYouMean } from "../../schema/show.js";
+import type { Adapter, Definition, VersionedConstructor } from "../../schema/definition.js";
 import { hasMember } from "../../schema/type-node.js";
 import { Conversion, customCodecsIn, type TransformOptions } from "./conversion.js";
 

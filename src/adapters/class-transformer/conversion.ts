@@ -1,8 +1,8 @@
 import { TransformationType } from "class-transformer";
-import { isDate, isMap, isRegExp, isSet } from "../../schema/brands.js";
+import { NDArray } from "../../array/ndarray.js";
+import { isDate, isMap, isRegExp, isSet } from "../../base/brands.js";
+import { isObject, isPlainObject, mapValues } from "../../base/objects.js";
 import { definitionOfClass, definitionOfValue } from "../../schema/definition.js";
-import { NDArray } from "../../schema/ndarray.js";
-import { isObject, isPlainObject, mapValues } from "../../schema/objects.js";
 import { preserve, state } from "../../schema/state.js";
 import { type CustomCodec, partsOf, type TypeNode } from "../../schema/type-node.js";
 import { DEFAULT_OPTIONS, Engine } from "./engine.js";

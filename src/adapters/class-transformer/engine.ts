@@ -1,5 +1,5 @@
 import { type ClassTransformOptions, instanceToPlain, type TransformationType } from "class-transformer";
-import { DefinitionError } from "../../errors.js";
+import { DefinitionError } from "../../base/errors.js";
 
 /** The object that does the work of `instanceToPlain` and `plainToInstance`. It calls `transform` for every value. */
 export declare class Executor {

@@ -1,9 +1,10 @@
 // `hashpin/class-transformer`
-import { DefinitionError } from "../../errors.js";
+import { DefinitionError } from "../../base/errors.js";
+import { DEFINITION } from "../../base/marks.js";
+import { show } from "../../base/show.js";
+import { type ClassOptions, Versioned, type VersionedClass } from "../../codec/versioned.js";
 import { define } from "../../schema/define.js";
-import { attach, DEFINITION, definitionOfClass } from "../../schema/definition.js";
-import { show } from "../../schema/show.js";
-import { type ClassOptions, Versioned, type VersionedClass } from "../../versioned.js";
+import { attach, definitionOfClass } from "../../schema/definition.js";
 import { DecoratedClass } from "./adapter.js";
 import type { TransformOptions } from "./conversion.js";
 

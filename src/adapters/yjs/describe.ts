@@ -1,13 +1,13 @@
-import { keyToText } from "../../codec/map-keys.js";
-import { inStableOrder } from "../../codec/set-order.js";
-import { writeValue } from "../../codec/write-value.js";
-import { VIEW_NATIVES, Writer } from "../../codec/writer.js";
+import { isMap, isSet } from "../../base/brands.js";
+import { type Dict, getOwn } from "../../base/objects.js";
+import { inStableOrder } from "../../codec/write/set-order.js";
+import { writeValue } from "../../codec/write/value.js";
+import { VIEW_NATIVES, Writer } from "../../codec/write/writer.js";
 import { memberFor } from "../../schema/accept.js";
-import { isMap, isSet } from "../../schema/brands.js";
 import { type Definition, definitionOfValue, fieldsOf } from "../../schema/definition.js";
-import { type Dict, getOwn } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
 import type { Field, TypeNode } from "../../schema/type-node.js";
+import { keyToText } from "../../tree/map-keys.js";
 import { fromView, type Group, type Part } from "./parts.js";
 
 /** The stored form of a valid value, as untyped steps see it. */

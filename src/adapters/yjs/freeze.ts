@@ -1,6 +1,6 @@
+import type { NDArray } from "../../array/ndarray.js";
+import { type Dict, isObject, isPlainObject } from "../../base/objects.js";
 import { definitionOfValue } from "../../schema/definition.js";
-import type { NDArray } from "../../schema/ndarray.js";
-import { type Dict, isObject, isPlainObject } from "../../schema/objects.js";
 
 /** A value in which nothing can be assigned. Methods stay. */
 export type Frozen<T> = T extends ((...parameters: never[]) => unknown) | RegExp | ArrayBufferView | NDArray | Date

@@ -1,7 +1,7 @@
 import * as Y from "yjs";
-import { BackendError, messageOf } from "../../errors.js";
-import { isBytes } from "../../schema/dtype.js";
-import { show } from "../../schema/show.js";
+import { isBytes } from "../../base/brands.js";
+import { BackendError, messageOf } from "../../base/errors.js";
+import { show } from "../../base/show.js";
 
 /** The origin of the transactions that apply received updates. */
 export const RECEIVED = Symbol("hashpin: received");

@@ -1,7 +1,7 @@
 import { compile, JSONPathError, JSONPathQuery, type JSONValue, jsonpath } from "json-p3";
-import { invalid, type PathKey } from "../../errors.js";
-import { type Dict, isPlainObject } from "../../schema/objects.js";
-import { show } from "../../schema/show.js";
+import { invalid, type PathKey } from "../../base/errors.js";
+import { type Dict, isPlainObject } from "../../base/objects.js";
+import { show } from "../../base/show.js";
 import { ENVELOPE } from "../../tree/keys.js";
 
 export interface Match {

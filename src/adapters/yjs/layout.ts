@@ -1,7 +1,7 @@
 // How parts are laid out in Yjs; docs/yjs.md has the table. Every key of a Y.Map starts with the version of the
 // instance that it was written for, so that what an old program writes is never taken for a value of a newer version.
 import * as Y from "yjs";
-import { BackendError } from "../../errors.js";
+import { BackendError } from "../../base/errors.js";
 import { ENVELOPE, fromPointer, toPointer } from "../../tree/keys.js";
 import { digest, type Packed, pack, sortedFields } from "./packed.js";
 import type { Group, Home, Part } from "./parts.js";

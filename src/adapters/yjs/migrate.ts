@@ -1,8 +1,9 @@
 import type * as Y from "yjs";
-import { formatPath, messageOf, type PathKey, placed } from "../../errors.js";
+import { formatPath, messageOf, type PathKey, placed } from "../../base/errors.js";
+import { DEFINITION } from "../../base/marks.js";
+import type { Warning } from "../../base/warnings.js";
 import { checkVersion } from "../../migrate/chain.js";
-import type { Warning } from "../../options.js";
-import { DEFINITION, type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
+import { type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
 import { stepKey } from "./layout.js";
 import { fromView, type Group, isPlainGroup, type Origins, type Part, same, toView } from "./parts.js";
 import { readInstance } from "./read.js";

@@ -1,14 +1,15 @@
 // Parts as plain values that Yjs stores exactly. A scalar is itself, and anything else is a list that starts with a tag.
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { BackendError, invalid } from "../../errors.js";
-import { type DType, isBytes } from "../../schema/dtype.js";
-import { NDArray } from "../../schema/ndarray.js";
-import { compareText, isObject } from "../../schema/objects.js";
-import { show } from "../../schema/show.js";
-import { isWellFormed } from "../../schema/unicode.js";
-import { bytesToElements, elementsToBytes } from "../../tree/array-bytes.js";
-import { encodeUtf8 } from "../../tree/encodings.js";
+import { bytesToElements, elementsToBytes } from "../../array/bytes.js";
+import type { DType } from "../../array/dtype.js";
+import { NDArray } from "../../array/ndarray.js";
+import { isBytes } from "../../base/brands.js";
+import { encodeUtf8 } from "../../base/encodings.js";
+import { BackendError, invalid } from "../../base/errors.js";
+import { compareText, isObject } from "../../base/objects.js";
+import { show } from "../../base/show.js";
+import { isWellFormed } from "../../base/unicode.js";
 import { numberToText } from "../../tree/scalar-text.js";
 import type { Group, Part } from "./parts.js";
 

@@ -1,6 +1,6 @@
 import type * as Y from "yjs";
-import { NDArray } from "../../schema/ndarray.js";
-import { isPlainObject } from "../../schema/objects.js";
+import { NDArray } from "../../array/ndarray.js";
+import { isPlainObject } from "../../base/objects.js";
 import type { TypeNode } from "../../schema/type-node.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { sameView } from "../../tree/same-view.js";

@@ -1,10 +1,11 @@
-import { Reader } from "../../codec/reader.js";
-import { ReaderHost } from "../../codec/step-host.js";
-import type { PathKey } from "../../errors.js";
+import type { PathKey } from "../../base/errors.js";
+import { type Dict, getOwn, isObject, isPlainObject, mapValues, setOwn } from "../../base/objects.js";
+import { Reader } from "../../codec/read/reader.js";
+import { ReaderHost } from "../../codec/read/step-host.js";
+import { VIEWER } from "../../codec/write/instance.js";
 import { runStep } from "../../migrate/chain.js";
 import { Draft } from "../../migrate/operations.js";
 import type { Definition } from "../../schema/definition.js";
-import { type Dict, getOwn, isObject, isPlainObject, mapValues, setOwn } from "../../schema/objects.js";
 import type { Step } from "../../schema/steps.js";
 import { partsOf, type TypeNode } from "../../schema/type-node.js";
 import { storedForm } from "./describe.js";
@@ -21,7 +22,7 @@ class TracingHost extends ReaderHost {
     keys: readonly PathKey[],
     private readonly origins: Origins,
   ) {
-    const reader = new Reader(undefined, {}, { mayRewrite: true });
+    const reader = new Reader(undefined, {}, { mayRewrite: true }, VIEWER);
     reader.keys.push(...keys);
     super(reader);
   }

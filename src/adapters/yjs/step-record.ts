@@ -1,6 +1,6 @@
 // What a step did to one instance, as one value. Peers that both migrate write the same key, and one record wins
 // whole. It refers to the containers that it left alone, so they stay shared with peers that have yet to migrate.
-import { NDArray } from "../../schema/ndarray.js";
+import { NDArray } from "../../array/ndarray.js";
 import { type Packed, pack, unpack } from "./packed.js";
 import { type Group, isPlainGroup, type Origins, type Part, partAt, same } from "./parts.js";
 

@@ -1,12 +1,14 @@
 import type * as Y from "yjs";
+import type { ReadOptions } from "../../backend/options.js";
+import { BackendError, invalid, VersionError } from "../../base/errors.js";
+import type { Dict } from "../../base/objects.js";
+import { show } from "../../base/show.js";
+import type { Warning } from "../../base/warnings.js";
 import { finalError, readDocument, writeDocument } from "../../codec/document.js";
-import { Reader } from "../../codec/reader.js";
-import { view as viewOf } from "../../codec/view.js";
-import { BackendError, invalid, VersionError } from "../../errors.js";
-import type { ReadOptions, Warning } from "../../options.js";
+import { Reader } from "../../codec/read/reader.js";
+import { view as viewOf } from "../../codec/read/view.js";
+import { VIEWER } from "../../codec/write/instance.js";
 import type { VersionedConstructor } from "../../schema/definition.js";
-import type { Dict } from "../../schema/objects.js";
-import { show } from "../../schema/show.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { describeInstance } from "./describe.js";
 import { editFields } from "./edit.js";
@@ -99,7 +101,7 @@ export class Store {
     let next = this.#validate(value);
     // A document that was too faulty to migrate is repaired at its own version.
     if (next.envelope?.version !== stored.envelope?.version)
-      next = unpack(pack(fromView(viewOf(view, new Reader(view, {}, {}))))) as Group;
+      next = unpack(pack(fromView(viewOf(view, new Reader(view, {}, {}, VIEWER))))) as Group;
     zip(next, fromView(view), (part, { source }) => Object.assign(part, { source }));
     return () => editFields(stored, next, this.#place, origins);
   }

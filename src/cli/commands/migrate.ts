@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
-import { withBatchFlags, withReadFlags, withWriteFlags } from "../data/options.js";
+import { runBatch } from "../data/batch.js";
+import { withBatchFlags, withReadFlags, withWriteFlags } from "../data/flags.js";
 
 export function register(program: Command): void {
   const command = program
@@ -10,6 +11,6 @@ export function register(program: Command): void {
     .option("--out <folder>", "write a migrated copy of the files there, and leave them as they are");
   withReadFlags(withWriteFlags(withBatchFlags(command))).action(async (patterns, flags) => {
     const action = flags.write || flags.out !== undefined ? "migrate" : "rehearse";
-    await (await import("../data/batch.js")).runBatch(patterns, { ...flags, action });
+    await runBatch(patterns, { ...flags, action });
   });
 }

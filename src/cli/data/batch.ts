@@ -1,12 +1,12 @@
 import { dirname, join } from "node:path";
-import { placed } from "../../errors.js";
+import { placed } from "../../base/errors.js";
 import { syncFolder } from "../../io/atomic.js";
 import { resolveLimits } from "../../tree/limits.js";
-import { EXIT, UsageError } from "../exit.js";
+import { EXIT, UsageError } from "../project/exit.js";
 import { type DataFile, findFiles, isInShard } from "./files.js";
+import type { BatchFlags } from "./flags.js";
 import { loadClasses } from "./input.js";
 import { removeLeftovers } from "./leftovers.js";
-import type { BatchFlags } from "./options.js";
 import { runAll } from "./pool.js";
 import type { Job, Outcome } from "./tasks.js";
 

@@ -3,12 +3,12 @@ import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join, relative, resolve, sep } from "node:path";
 import { glob, isDynamicPattern } from "tinyglobby";
 import { knownExtensions } from "../../backend/registry.js";
-import { fileError } from "../../io/paths.js";
-import { isJsonLines } from "../../io/stream/formats.js";
-import { compareText } from "../../schema/objects.js";
-import { show } from "../../schema/show.js";
-import { UsageError } from "../exit.js";
-import type { Shard } from "./options.js";
+import { fileError } from "../../base/file-errors.js";
+import { compareText } from "../../base/objects.js";
+import { show } from "../../base/show.js";
+import { isJsonLines } from "../../stream/formats.js";
+import { UsageError } from "../project/exit.js";
+import type { Shard } from "./flags.js";
 
 export interface DataFile {
   /** As the user would type it. */

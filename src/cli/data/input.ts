@@ -1,18 +1,18 @@
+import type { LoadOptions } from "../../backend/file-options.js";
+import { MigrationError, VersionError } from "../../base/errors.js";
+import { isPlainObject } from "../../base/objects.js";
+import type { Warning } from "../../base/warnings.js";
 import { type Loaded, readDocument } from "../../codec/document.js";
-import { MigrationError, VersionError } from "../../errors.js";
-import { versionIn } from "../../io/config/backup.js";
-import { Tally } from "../../io/stream/bad-records.js";
-import { isJsonLines, namedFormat } from "../../io/stream/formats.js";
-import { eachRecord } from "../../io/stream/read-records.js";
-import { RecordReader } from "../../io/stream/record-reader.js";
-import { fileChunks } from "../../io/stream/source.js";
-import type { LoadOptions, Warning } from "../../options.js";
 import type { VersionedConstructor } from "../../schema/definition.js";
-import { isPlainObject } from "../../schema/objects.js";
-import { hasEnvelope } from "../../tree/envelope.js";
+import { Tally } from "../../stream/bad-records.js";
+import { isJsonLines, namedFormat } from "../../stream/formats.js";
+import { eachRecord } from "../../stream/read-records.js";
+import { RecordReader } from "../../stream/record-reader.js";
+import { fileChunks } from "../../stream/source.js";
+import { hasEnvelope, versionIn } from "../../tree/envelope.js";
 import { ENVELOPE } from "../../tree/keys.js";
-import { readTreeNow } from "./blocking.js";
-import type { FormatFlags, ReadFlags } from "./options.js";
+import type { FormatFlags, ReadFlags } from "./flags.js";
+import { readTreeNow } from "./read-now.js";
 
 /** The classes that files may be of. Importing them also registers the project's own backends. */
 export async function loadClasses(flags: ReadFlags): Promise<readonly VersionedConstructor[]> {

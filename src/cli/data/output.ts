@@ -1,25 +1,26 @@
 import { existsSync, readFileSync, type Stats } from "node:fs";
 import { chmod } from "node:fs/promises";
 import type { Backend } from "../../backend/contract.js";
+import type { SaveOptions } from "../../backend/file-options.js";
+import type { EncodeOptions } from "../../backend/options.js";
 import { backendFor, findBackend } from "../../backend/registry.js";
+import { BackendError, messageOf, placed } from "../../base/errors.js";
+import { fileError } from "../../base/file-errors.js";
 import { decode } from "../../codec/bytes.js";
 import { type Loaded, readDocument } from "../../codec/document.js";
-import { BackendError, messageOf, placed } from "../../errors.js";
-import { realTarget, replaceFile } from "../../io/atomic.js";
-import { keepBackup } from "../../io/config/backup.js";
-import { isTextFormat, rewrite } from "../../io/config/rewrite.js";
-import { fileError } from "../../io/paths.js";
-import { sameContent } from "../../io/same-content.js";
+import { sameContent } from "../../codec/same-content.js";
+import { realTarget, replaceFile, writeChunks } from "../../io/atomic.js";
+import { keepBackup } from "../../io/backup.js";
+import { isTextFormat, rewrite, surveyOf } from "../../io/rewrite.js";
 import { saveChecked } from "../../io/save.js";
-import { BACKENDS, type RecordFormat } from "../../io/stream/formats.js";
-import { recordEncoder, writeToHandle } from "../../io/stream/sink.js";
-import { fileChunks } from "../../io/stream/source.js";
-import type { EncodeOptions, SaveOptions } from "../../options.js";
 import { classOfValue } from "../../schema/definition.js";
+import { BACKENDS, type RecordFormat } from "../../stream/formats.js";
+import { recordEncoder, writeAllTo } from "../../stream/sink.js";
+import { fileChunks } from "../../stream/source.js";
 import { holdsTable } from "../../tree/table.js";
-import { readTreeNow, replaceNow, stateOf } from "./blocking.js";
+import type { WriteFlags } from "./flags.js";
 import type { Input } from "./input.js";
-import type { WriteFlags } from "./options.js";
+import { readTreeNow, stateOf } from "./read-now.js";
 
 type Document = Awaited<ReturnType<Input["document"]>>;
 
@@ -55,19 +56,20 @@ export class Output {
   async plan({ tree, shared }: Document): Promise<EncodeOptions & { backend: Backend; keepsFormat: boolean }> {
     const { input, flags } = this;
     this.refuseFallbacks();
-    const from = backendFor(input.file, input.options.backend).traits.name;
+    const from = await backendFor(input.file, input.options.backend).load();
     const backend = await backendFor(this.file, flags.to).load();
-    const layout =
-      from === "hdf5" ? (await import("../../hdf5/layout.js")).hdf5Layout(input.file, input.options) : undefined;
-    if (layout?.extras.length) this.refuseLoss(`no field holds the attribute ${layout.extras.slice(0, 5).join(", ")}.`);
+    const { keep, loses } = await surveyOf(input.file, from, input.options);
+    if (loses.length > 0) this.refuseLoss(`no field holds ${loses.slice(0, 5).join(", ")}.`);
+    const keepsFormat = from.name === backend.name;
     return {
+      ...keep,
       backend,
-      keepsFormat: from === backend.name,
+      keepsFormat,
       sharedRefs: shared,
       limits: input.options.limits,
-      indent: flags.indent,
-      tables: flags.tables ?? (from === backend.name ? holdsTable(tree) : undefined),
-      compression: flags.compression ?? layout?.compression,
+      indent: flags.indent ?? keep.indent,
+      tables: flags.tables ?? keep.tables ?? (keepsFormat ? holdsTable(tree) : undefined),
+      compression: flags.compression ?? keep.compression,
     };
   }
 
@@ -91,14 +93,18 @@ export class Output {
     const { ino, size, mtimeMs } = stateOf(this.input.file);
     if (ino !== this.source.ino || size !== this.source.size || mtimeMs !== this.source.mtimeMs)
       throw new BackendError("another program changed the file meanwhile. Run again.", { file: this.input.file });
-    // A copy of a private file is private too. A file that is replaced gets its own mode back afterwards.
+    await this.shield(temporary);
+  }
+
+  /** A copy of a private file is private too. A file that is replaced gets its own mode back afterwards. */
+  private async shield(temporary: string): Promise<void> {
     if (this.file !== this.input.file) await chmod(temporary, (this.source.mode & 0o666) | 0o600).catch(() => {});
   }
 
   private async replace(fill: Parameters<typeof replaceFile<void>>[1]): Promise<void> {
     try {
-      await replaceFile(realTarget(this.file), async (handle, temporary) => {
-        await fill(handle, temporary);
+      await replaceFile(realTarget(this.file), async (descriptor, temporary) => {
+        await fill(descriptor, temporary);
         await this.seal(temporary);
       });
     } catch (error) {
@@ -130,10 +136,13 @@ export class Output {
       const indent = options.indent ?? (old && !old.subarray(0, -1).includes("\n") ? 0 : undefined);
       const settings = { ...(old && input.options), ...options, indent };
       const { bytes, losesComments } = await rewrite(document.value, old, backend, settings, file);
-      await replaceNow(realTarget(file), bytes, async (temporary) => {
+      const fill = async (descriptor: number, temporary: string): Promise<void> => {
+        await this.shield(temporary);
+        await writeChunks(descriptor, [bytes]);
         await check(temporary);
         if (old && losesComments) await this.keepComments(old, document.version);
-      });
+      };
+      await replaceFile(realTarget(file), fill, { syncsFolder: false });
     } catch (error) {
       throw fileError(error, "write", file);
     }
@@ -148,7 +157,7 @@ export class Output {
 
   /** Copies the input as it is. */
   async copy(): Promise<void> {
-    await this.replace((handle) => writeToHandle(fileChunks(this.input.file), handle));
+    await this.replace((descriptor) => writeAllTo(fileChunks(this.input.file), descriptor));
   }
 
   async records(format: RecordFormat): Promise<void> {
@@ -164,8 +173,8 @@ export class Output {
         yield bytes;
       }
     }
-    await this.replace(async (handle) => {
-      await writeToHandle(verified(this.input.records()), handle);
+    await this.replace(async (descriptor) => {
+      await writeAllTo(verified(this.input.records()), descriptor);
       this.refuseFallbacks();
     });
   }

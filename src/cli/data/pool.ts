@@ -1,8 +1,8 @@
 import { availableParallelism, constants } from "node:os";
 import progress from "cli-progress";
 import { Tinypool } from "tinypool";
-import { HashpinError, messageOf, placed } from "../../errors.js";
-import type { BatchFlags } from "./options.js";
+import { HashpinError, messageOf, placed } from "../../base/errors.js";
+import type { BatchFlags } from "./flags.js";
 import type { Job, Outcome, Task } from "./tasks.js";
 import type { Batch } from "./worker.js";
 

@@ -1,9 +1,9 @@
-import { isDate } from "../../schema/brands.js";
-import { DTYPES, isBytes, isDType } from "../../schema/dtype.js";
-import { NDArray } from "../../schema/ndarray.js";
-import { type Dict, isPlainObject } from "../../schema/objects.js";
-import { elementCount, isShape } from "../../schema/ranges.js";
-import { show } from "../../schema/show.js";
+import { DTYPES, isDType } from "../../array/dtype.js";
+import { NDArray } from "../../array/ndarray.js";
+import { elementCount, isShape } from "../../array/ranges.js";
+import { isBytes, isDate } from "../../base/brands.js";
+import { type Dict, isPlainObject } from "../../base/objects.js";
+import { show } from "../../base/show.js";
 import { isArrayJson } from "../../tree/array-json.js";
 import { hasEnvelope, openInstance } from "../../tree/envelope.js";
 import { REFERENCE } from "../../tree/keys.js";

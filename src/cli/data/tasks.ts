@@ -1,15 +1,16 @@
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
+import { NDArray, sourceOf } from "../../array/ndarray.js";
+import { HashpinError, messageOf, placed } from "../../base/errors.js";
+import { DEFINITION } from "../../base/marks.js";
+import { isPlainObject } from "../../base/objects.js";
 import { encode } from "../../codec/bytes.js";
 import { writeDocument } from "../../codec/document.js";
-import { HashpinError, messageOf, placed } from "../../errors.js";
-import { slabsOf } from "../../io/same-content.js";
-import { namedFormat } from "../../io/stream/formats.js";
-import { classOfValue, DEFINITION, type VersionedConstructor } from "../../schema/definition.js";
-import { NDArray, sourceOf } from "../../schema/ndarray.js";
-import { isPlainObject } from "../../schema/objects.js";
+import { slabsOf } from "../../codec/same-content.js";
+import { classOfValue, type VersionedConstructor } from "../../schema/definition.js";
+import { namedFormat } from "../../stream/formats.js";
+import type { ReadFlags, WriteFlags } from "./flags.js";
 import { holdsRecords, Input, needsRewrite } from "./input.js";
-import type { ReadFlags, WriteFlags } from "./options.js";
 import { Output } from "./output.js";
 
 export interface Job extends ReadFlags, WriteFlags {

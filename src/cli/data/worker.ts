@@ -1,4 +1,4 @@
-import { useBuiltIns } from "../../built-ins.js";
+import { useBuiltIns } from "../../io/built-ins.js";
 import { loadClasses } from "./input.js";
 import { type Job, type Outcome, runTask, type Task } from "./tasks.js";
 

@@ -1,6 +1,7 @@
 import type { ObjectExpression } from "@babel/types";
-import { DEFINITION, type Definition } from "../../schema/definition.js";
-import { ProjectError, shown } from "../../testing/project-files.js";
+import { DEFINITION } from "../../base/marks.js";
+import { ProjectError, shown } from "../../history/project-files.js";
+import type { Definition } from "../../schema/definition.js";
 import type { Project } from "../project/load.js";
 import { SourceFile } from "./source-file.js";
 import { bare, literalOf, parseSource, propertyOf, spanOf } from "./syntax.js";

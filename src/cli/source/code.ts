@@ -1,8 +1,8 @@
+import { DTYPES } from "../../array/dtype.js";
+import { isPlainObject } from "../../base/objects.js";
 import { alternativesIn, isOptional } from "../../history/descriptions.js";
 import type { LockedField } from "../../history/lock.js";
 import type { TypeDescription } from "../../schema/description.js";
-import { DTYPES } from "../../schema/dtype.js";
-import { isPlainObject } from "../../schema/objects.js";
 import type { SourceFile } from "./source-file.js";
 
 const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;

@@ -1,7 +1,7 @@
 import type { Node, ObjectExpression, ObjectProperty } from "@babel/types";
 import MagicString from "magic-string";
-import { messageOf } from "../../errors.js";
-import { ProjectError, readEditable, shown } from "../../testing/project-files.js";
+import { messageOf } from "../../base/errors.js";
+import { ProjectError, readEditable, shown } from "../../history/project-files.js";
 import { bare, keyOf, literalOf, nodesIn, parseSource, spanOf } from "./syntax.js";
 
 /** A module to edit in place. All that is not edited stays byte for byte, and additions follow its style. */

@@ -1,3 +1,4 @@
+import { getOwn } from "../../base/objects.js";
 import { pairFields, typesIn } from "../../history/descriptions.js";
 import { contextOf } from "../../history/diff.js";
 import { presenceChanges, valueChanges } from "../../history/diff-fields.js";
@@ -5,7 +6,6 @@ import type { LockedField } from "../../history/lock.js";
 import type { Proposed } from "../../history/proposal.js";
 import type { Snapshot } from "../../history/snapshot.js";
 import { STUB_MARK } from "../../history/step-text.js";
-import { getOwn } from "../../schema/objects.js";
 import type { ClassSource } from "./class-source.js";
 import { Code, hasPlainDefault } from "./code.js";
 import { isTypeScript } from "./syntax.js";

@@ -1,4 +1,6 @@
-import { type Accelerator, accelerator } from "../accelerator.js";
+import { columnShortcuts } from "../columns/gatherer.js";
+import { readShortcuts } from "../read/shortcuts.js";
+import { writeShortcuts } from "../write/instance.js";
 import { gatherCompiled } from "./gather.js";
 import { readCompiled } from "./read.js";
 import { readTable } from "./read-table.js";
@@ -6,10 +8,8 @@ import { writeCompiled } from "./write.js";
 
 /** Turns on generated code. */
 export function accelerate(): void {
-  Object.assign(accelerator, {
-    readInstance: readCompiled,
-    writeInstance: writeCompiled,
-    readTable,
-    gather: gatherCompiled,
-  } satisfies Accelerator);
+  readShortcuts.instance = readCompiled;
+  readShortcuts.table = readTable;
+  writeShortcuts.instance = writeCompiled;
+  columnShortcuts.gather = gatherCompiled;
 }

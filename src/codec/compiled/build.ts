@@ -1,4 +1,5 @@
-import { construct, DEFINITION, type Definition, type VersionedConstructor } from "../../schema/definition.js";
+import { DEFINITION } from "../../base/marks.js";
+import { construct, type Definition, type VersionedConstructor } from "../../schema/definition.js";
 import { literal, Source } from "./source.js";
 
 /** Without it, the constructor that all classes share has to look each field up by name. */

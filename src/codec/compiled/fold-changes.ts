@@ -1,11 +1,11 @@
+import { type Dict, getOwn, setOwn } from "../../base/objects.js";
 import { runStep, stepFailure } from "../../migrate/chain.js";
 import { type Fold, type FoldedChange, foldSteps } from "../../migrate/fold.js";
 import { Draft } from "../../migrate/operations.js";
 import type { Definition } from "../../schema/definition.js";
-import { type Dict, getOwn, setOwn } from "../../schema/objects.js";
 import { state } from "../../schema/state.js";
-import type { Reader } from "../reader.js";
-import { ReaderHost } from "../step-host.js";
+import type { Reader } from "../read/reader.js";
+import { ReaderHost } from "../read/step-host.js";
 
 const isSimple = (value: unknown): boolean =>
   value === null || typeof value === "string" || typeof value === "number" || typeof value === "boolean";

@@ -1,14 +1,15 @@
-import { isDate } from "../../schema/brands.js";
-import { DEFINITION, type Definition } from "../../schema/definition.js";
-import { type Dict, setOwn } from "../../schema/objects.js";
+import { isDate } from "../../base/brands.js";
+import { DEFINITION } from "../../base/marks.js";
+import { type Dict, setOwn } from "../../base/objects.js";
+import type { Definition } from "../../schema/definition.js";
 import { state } from "../../schema/state.js";
 import { declaredClass, type Field, partsOf, type TypeNode } from "../../schema/type-node.js";
 import { type Column, sum } from "../../tree/table.js";
-import { FIRST_CAPACITY, grown, trimmed } from "../column-buffers.js";
-import { backed, pairColumn } from "../column-loops.js";
-import { addText, startTexts, type Texts, textColumn } from "../column-texts.js";
-import { envelopeOf, mayBeLeftOut } from "../write-instance.js";
-import type { Gatherer } from "../write-table.js";
+import { FIRST_CAPACITY, grown, trimmed } from "../columns/buffers.js";
+import type { Gatherer } from "../columns/gatherer.js";
+import { backed, pairColumn } from "../columns/loops.js";
+import { addText, startTexts, type Texts, textColumn } from "../columns/texts.js";
+import { envelopeOf, mayBeLeftOut } from "../write/instance.js";
 import { Source, WARM_UP } from "./source.js";
 
 // The parts of a row lie together in memory. One pass that fills every column reads them once, where a pass for each

@@ -1,6 +1,6 @@
 // What the generated readers and writers have in common.
 import type { Spec, TypeNode } from "../../schema/type-node.js";
-import { MISS } from "../accelerator.js";
+import { MISS } from "../read/shortcuts.js";
 import { WARM_UP } from "./source.js";
 
 type Run<Input, State> = (input: Input, state: State) => unknown;

@@ -1,12 +1,13 @@
-import { DEFINITION, type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
-import { typedArrayName } from "../../schema/dtype.js";
-import { type Dict, getOwn } from "../../schema/objects.js";
+import { typedArrayName } from "../../base/brands.js";
+import { DEFINITION } from "../../base/marks.js";
+import { type Dict, getOwn } from "../../base/objects.js";
+import { type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
 import { state } from "../../schema/state.js";
 import { membersOf, type Spec, type TypeNode } from "../../schema/type-node.js";
 import { textsByCode } from "../../tree/packed-texts.js";
 import { type Column, expand, interleave, splitRows, sum, type Table, variantCounts } from "../../tree/table.js";
-import { MISS } from "../accelerator.js";
-import { Reader } from "../reader.js";
+import { Reader } from "../read/reader.js";
+import { MISS } from "../read/shortcuts.js";
 import { assemblerOf } from "./build.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
 import { columnReaderOf } from "./read.js";
@@ -244,7 +245,7 @@ export function readTable(
 ): unknown[] | undefined {
   if (!state.codeGeneration || reader.selection || length < WARM_UP) return undefined;
   // Its work can be thrown away.
-  const scratch = new Reader(reader.root, reader.options, reader.origin);
+  const scratch = new Reader(reader.root, reader.options, reader.origin, reader.viewer);
   scratch.keys.push(...reader.keys);
   scratch.unversioned = reader.unversioned;
   scratch.arrayBytes = reader.arrayBytes;

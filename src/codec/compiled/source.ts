@@ -1,4 +1,4 @@
-import { getOwn, setOwn } from "../../schema/objects.js";
+import { getOwn, setOwn } from "../../base/objects.js";
 import { state } from "../../schema/state.js";
 
 // Generated code handles success only. It passes a value that it is unsure of to the interpreter, and so holds no

@@ -1,14 +1,15 @@
-import { isDate } from "../../schema/brands.js";
-import { DEFINITION, type Definition } from "../../schema/definition.js";
-import type { Dict } from "../../schema/objects.js";
+import { isDate } from "../../base/brands.js";
+import { DEFINITION } from "../../base/marks.js";
+import type { Dict } from "../../base/objects.js";
+import { isWellFormed } from "../../base/unicode.js";
+import type { Definition } from "../../schema/definition.js";
 import { state } from "../../schema/state.js";
 import type { Field, TypeNode } from "../../schema/type-node.js";
-import { isWellFormed } from "../../schema/unicode.js";
 import { ENVELOPE } from "../../tree/keys.js";
-import { MISS } from "../accelerator.js";
-import { isLeftOut, mayBeLeftOut, SHARE_REMEDY, writeField } from "../write-instance.js";
-import { writeDatetime, writeValue } from "../write-value.js";
-import type { Writer } from "../writer.js";
+import { MISS } from "../read/shortcuts.js";
+import { isLeftOut, mayBeLeftOut, SHARE_REMEDY, writeField } from "../write/instance.js";
+import { writeDatetime, writeValue } from "../write/value.js";
+import type { Writer } from "../write/writer.js";
 import { convertList, type Slot, unchangedTest, warmingSlot } from "./pieces.js";
 import { literal, quote, Source } from "./source.js";
 

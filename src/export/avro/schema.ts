@@ -1,16 +1,16 @@
+import { DTYPE_NAMES } from "../../array/dtype.js";
 import { alternativesOf, canBeAbsent, memberEntries } from "../../history/numbering.js";
 import type { FieldDescriptions, TypeDescription } from "../../schema/description.js";
-import { DTYPE_NAMES } from "../../schema/dtype.js";
 import type { LiteralValue } from "../../schema/type-node.js";
-import { reportBinaryLosses } from "../binary-losses.js";
-import { type Default, UNWRITABLE, writtenDefault } from "../defaults.js";
-import { type ClassModel, defaultsToUndefined, type Model, nestedClass } from "../model.js";
-import { memberName, Names, typeName } from "../names.js";
-import { namespaceOf } from "../namespace.js";
-import type { NamespaceOptions } from "../options.js";
-import { Place } from "../place.js";
-import { Report } from "../report.js";
-import { quote } from "../text.js";
+import { reportBinaryLosses } from "../common/binary-losses.js";
+import { type Default, UNWRITABLE, writtenDefault } from "../common/defaults.js";
+import { type ClassModel, defaultsToUndefined, type Model, nestedClass } from "../common/model.js";
+import { memberName, Names, typeName } from "../common/names.js";
+import { namespaceOf } from "../common/namespace.js";
+import type { NamespaceOptions } from "../common/options.js";
+import { Place } from "../common/place.js";
+import { Report } from "../common/report.js";
+import { quote } from "../common/text.js";
 import {
   type AvroField,
   type AvroType,

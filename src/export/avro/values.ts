@@ -1,11 +1,11 @@
-import { keyToText } from "../../codec/map-keys.js";
+import { isMap } from "../../base/brands.js";
+import { isObject } from "../../base/objects.js";
 import { memberFor } from "../../schema/accept.js";
-import { isMap } from "../../schema/brands.js";
 import { parseDate } from "../../schema/calendar.js";
-import { isObject } from "../../schema/objects.js";
 import type { TypeNode } from "../../schema/type-node.js";
+import { keyToText } from "../../tree/map-keys.js";
 import { regexpToText } from "../../tree/scalar-text.js";
-import { UNWRITABLE } from "../defaults.js";
+import { UNWRITABLE } from "../common/defaults.js";
 
 const DAY = 86_400_000;
 

@@ -1,14 +1,14 @@
+import { DTYPE_NAMES } from "../../array/dtype.js";
 import { withoutUndefined } from "../../history/descriptions.js";
 import type { LockedFields } from "../../history/lock.js";
 import type { TypeDescription } from "../../schema/description.js";
-import { DTYPE_NAMES } from "../../schema/dtype.js";
 import { FORMAT } from "../../tree/envelope.js";
 import { ENVELOPE, REFERENCE } from "../../tree/keys.js";
-import { plainDefault } from "../defaults.js";
-import { type ClassModel, defaultsToUndefined, type Model } from "../model.js";
-import { fileStem, Names, typeName } from "../names.js";
-import { Place } from "../place.js";
-import { type Report, rulesOf } from "../report.js";
+import { plainDefault } from "../common/defaults.js";
+import { type ClassModel, defaultsToUndefined, type Model } from "../common/model.js";
+import { fileStem, Names, typeName } from "../common/names.js";
+import { Place } from "../common/place.js";
+import { type Report, rulesOf } from "../common/report.js";
 import { anyOf, exactly, type Form, type Named, type Property } from "./form.js";
 import {
   BASE64,

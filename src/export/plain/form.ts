@@ -1,5 +1,5 @@
 import type { LiteralValue } from "../../schema/type-node.js";
-import type { Place } from "../place.js";
+import type { Place } from "../common/place.js";
 
 export interface Range<Bound = number> {
   readonly min?: Bound | undefined;

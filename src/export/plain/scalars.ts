@@ -1,7 +1,7 @@
-import { keyToText } from "../../codec/map-keys.js";
 import type { TypeDescription } from "../../schema/description.js";
+import { keyToText } from "../../tree/map-keys.js";
 import { numberToText } from "../../tree/scalar-text.js";
-import type { Place } from "../place.js";
+import type { Place } from "../common/place.js";
 import { anyOf, exactly, type Form, type Range, type TextForm } from "./form.js";
 
 const MONTH_DAY = "-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12][0-9]|3[01])";

@@ -2,9 +2,9 @@ import { typesIn } from "../../history/descriptions.js";
 import { pinOf } from "../../schema/canonical.js";
 import type { TypeDescription } from "../../schema/description.js";
 import { type Spec, TypeNode } from "../../schema/type-node.js";
-import { type ClassModel, nestedClass } from "../model.js";
-import type { Place } from "../place.js";
-import type { Report } from "../report.js";
+import { type ClassModel, nestedClass } from "../common/model.js";
+import type { Place } from "../common/place.js";
+import type { Report } from "../common/report.js";
 import { literal, type PythonScope } from "./scope.js";
 import { CLASSES } from "./values.js";
 

@@ -1,10 +1,10 @@
 import type { TypeDescription } from "../../schema/description.js";
-import { writtenDefault } from "../defaults.js";
-import { type ClassModel, defaultsToUndefined, type Model } from "../model.js";
-import type { ExportOptions } from "../options.js";
-import { Place } from "../place.js";
-import { Report } from "../report.js";
-import { comment, indent, quote, sourceFile } from "../text.js";
+import { writtenDefault } from "../common/defaults.js";
+import { type ClassModel, defaultsToUndefined, type Model } from "../common/model.js";
+import type { ExportOptions } from "../common/options.js";
+import { Place } from "../common/place.js";
+import { Report } from "../common/report.js";
+import { comment, indent, quote, sourceFile } from "../common/text.js";
 import { PythonAnnotations, pythonPin } from "./annotations.js";
 import { block, isIdentifier, PythonScope } from "./scope.js";
 import { PythonValues } from "./values.js";

@@ -1,7 +1,7 @@
 import type { LiteralValue } from "../../schema/type-node.js";
-import type { ClassModel, Model } from "../model.js";
-import { constantName, Names, typeName, valueName } from "../names.js";
-import { indent, quote } from "../text.js";
+import type { ClassModel, Model } from "../common/model.js";
+import { constantName, Names, typeName, valueName } from "../common/names.js";
+import { indent, quote } from "../common/text.js";
 
 const KEYWORDS = new Set(
   `False None True and as assert async await break class continue def del elif else except finally for from global if

@@ -1,15 +1,15 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
+import { elementsToBytes } from "../../array/bytes.js";
+import { DTYPES, type TypedArray } from "../../array/dtype.js";
+import { type Complex, NDArray } from "../../array/ndarray.js";
+import { isDate, isMap } from "../../base/brands.js";
+import { type Dict, getOwn, isObject } from "../../base/objects.js";
 import { memberFor } from "../../schema/accept.js";
-import { isDate, isMap } from "../../schema/brands.js";
 import { definitionOfValue, fieldsOf } from "../../schema/definition.js";
-import { DTYPES, type TypedArray } from "../../schema/dtype.js";
-import { type Complex, NDArray } from "../../schema/ndarray.js";
-import { type Dict, getOwn, isObject } from "../../schema/objects.js";
 import type { LiteralValue, TypeNode } from "../../schema/type-node.js";
-import { elementsToBytes } from "../../tree/array-bytes.js";
 import { numberToText, regexpToText } from "../../tree/scalar-text.js";
-import { UNWRITABLE } from "../defaults.js";
-import { quote } from "../text.js";
+import { UNWRITABLE } from "../common/defaults.js";
+import { quote } from "../common/text.js";
 import { isIdentifier, literal, type PythonScope } from "./scope.js";
 
 /** The module and name of the class of each scalar. */

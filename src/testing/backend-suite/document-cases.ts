@@ -1,13 +1,13 @@
 import { deepStrictEqual, notStrictEqual, ok, strictEqual, throws } from "node:assert";
+import { NDArray } from "../../array/ndarray.js";
+import { BackendError, HashpinError, VersionError } from "../../base/errors.js";
+import type { Dict } from "../../base/objects.js";
 import { decode, encode } from "../../codec/bytes.js";
 import { fromPlain, toPlain } from "../../codec/plain.js";
-import { BackendError, HashpinError, VersionError } from "../../errors.js";
+import { Versioned } from "../../codec/versioned.js";
 import { migration } from "../../migrate/builder.js";
 import { t } from "../../schema/builders.js";
-import { NDArray } from "../../schema/ndarray.js";
-import type { Dict } from "../../schema/objects.js";
 import type { Fields } from "../../schema/type.js";
-import { Versioned } from "../../versioned.js";
 import { type AnyClass, type Cases, subject } from "./harness.js";
 
 /** A field of every kind that backends store in different ways, and what a step must see of it. */

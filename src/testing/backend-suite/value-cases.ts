@@ -1,6 +1,6 @@
+import { DTYPE_NAMES, DTYPES, type DType } from "../../array/dtype.js";
+import { NDArray } from "../../array/ndarray.js";
 import { t } from "../../schema/builders.js";
-import { DTYPE_NAMES, DTYPES, type DType } from "../../schema/dtype.js";
-import { NDArray } from "../../schema/ndarray.js";
 import type { FieldType } from "../../schema/type.js";
 import type { Cases, Harness } from "./harness.js";
 

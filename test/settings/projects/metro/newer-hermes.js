@@ -3,8 +3,3 @@ import { decode, encode } from "base-64";
 
 globalThis.atob = decode;
 globalThis.btoa = encode;
-Object.defineProperty(Array.prototype, "toSorted", {
-  value(compare) {
-    return Array.from(this).sort(compare);
-  },
-});

@@ -1,0 +1,57 @@
+import type { Backend, EncodeContext, TreeObject } from "hashpin/backend";
+import { fileError, lazyArray, type NDArray, sourceOf } from "hashpin/backend";
+import { memoryBackend, writeDocument } from "../backend.js";
+import { Document } from "../document.js";
+import { readDocument } from "../read.js";
+import { datasetSource } from "../read-data.js";
+import { onDisk } from "./disk.js";
+import { DiskStorage } from "./disk-storage.js";
+import { refuseIfRecording } from "./lock.js";
+import { runtime } from "./runtime.js";
+import { survey } from "./survey.js";
+
+/** The document that a lazy array reads from, if it is the file at `target`. */
+function documentAt(target: string, array: NDArray): Document | undefined {
+  const origin = sourceOf(array)?.origin;
+  return origin instanceof Document && origin.place.identity === target ? origin : undefined;
+}
+
+/** Points the lazy arrays whose file was replaced at their datasets in the new one. */
+function follow(target: string, arrays: ReadonlyMap<NDArray, string>): void {
+  let document: Document | undefined;
+  for (const [array, path] of arrays) {
+    const old = documentAt(target, array);
+    if (!old) continue;
+    document ??= new Document(runtime, onDisk(target), old.context);
+    const metadata = document.use((file) => file.guarded(() => file.library.get_dataset_metadata(file.id, path)));
+    lazyArray(datasetSource(document, path, metadata, array.dtype), array);
+  }
+}
+
+async function writeFile(
+  tree: TreeObject,
+  path: string,
+  { options, file = path }: EncodeContext,
+  target = path,
+): Promise<() => void> {
+  const arrays = new Map<NDArray, string>();
+  try {
+    refuseIfRecording(target);
+    new DiskStorage(path, "r+").closeAfter((storage) =>
+      writeDocument(runtime, storage, tree, options, (array, dataset) => arrays.set(array, dataset)),
+    );
+    return () => follow(target, arrays);
+  } catch (error) {
+    throw fileError(error, "write", file);
+  }
+}
+
+/** HDF5, with native groups, attributes and datasets. Arrays stay in the file until they are used. */
+export const hdf5: Backend = {
+  ...memoryBackend(runtime),
+  writeFile,
+  survey,
+  async readFile(path, context): Promise<unknown> {
+    return readDocument(new Document(runtime, onDisk(path), context));
+  },
+};

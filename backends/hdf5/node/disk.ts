@@ -1,0 +1,54 @@
+import { type BigIntStats, fstatSync, realpathSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { BackendError, fileError } from "hashpin/backend";
+import type { Place } from "../document.js";
+import type { Storage } from "../storage.js";
+
+import { DiskStorage } from "./disk-storage.js";
+import { JournaledStorage } from "./journal.js";
+
+function stateOf({ dev, ino, size, mtimeNs, ctimeNs }: BigIntStats): string {
+  return [dev, ino, size, mtimeNs, ctimeNs].join();
+}
+
+/** A file as it is now. Using it once it has changed is an error, since its arrays may no longer be the same. */
+export function onDisk(file: string): Place {
+  let path: string;
+  let state: string;
+  try {
+    path = realpathSync.native(file);
+    const stats = statSync(path, { bigint: true });
+    if (!stats.isFile())
+      throw new BackendError("HDF5 needs a regular file. For a pipe, read its bytes and decode them.");
+    state = stateOf(stats);
+  } catch (error) {
+    throw fileError(error, "read", file);
+  }
+  const changed = (what: string): BackendError =>
+    new BackendError(`the file has ${what} since it was opened, so load it again, or read arrays early with preload.`, {
+      file,
+    });
+  const checkUnchanged = ({ descriptor }: DiskStorage): void => {
+    if (stateOf(fstatSync(descriptor, { bigint: true })) !== state) throw changed("changed");
+  };
+  return {
+    identity: path,
+    neighbour: (name) => onDisk(resolve(dirname(path), name)),
+    withStorage<T>(task: (storage: Storage) => T): T {
+      try {
+        return new DiskStorage(path, "r").closeAfter((disk) => {
+          checkUnchanged(disk);
+          try {
+            return task(new JournaledStorage(disk));
+          } finally {
+            checkUnchanged(disk);
+          }
+        });
+      } catch (error) {
+        throw (error as NodeJS.ErrnoException).code === "ENOENT"
+          ? changed("been moved or deleted")
+          : fileError(error, "read", file);
+      }
+    },
+  };
+}

@@ -1,0 +1,54 @@
+import type { Backend, EncodeOptions } from "hashpin/backend";
+import { elementCount } from "hashpin/backend";
+import { Document } from "../document.js";
+import { APPEND_AXIS, STANDS_FOR } from "../names.js";
+import { type Found, type FoundDataset, scan } from "../scan.js";
+import { onDisk } from "./disk.js";
+import { runtime } from "./runtime.js";
+
+/** By filter id. A compressor that cannot be written here gives way to gzip, which every tool reads. */
+const FILTERS: Readonly<Record<number, "gzip" | "lzf" | "blosc" | "zstd" | undefined>> = {
+  1: "gzip",
+  32000: "lzf",
+  32001: "blosc",
+  32015: "zstd",
+};
+const SHUFFLE_AND_CHECKSUM = [2, 3];
+
+function datasetsIn(root: Found | undefined): FoundDataset[] {
+  const queue = new Set([root]);
+  for (const found of queue) if (found?.kind === "group") for (const part of found.members.values()) queue.add(part);
+  return [...queue].filter((found) => found?.kind === "dataset");
+}
+
+function compressionOf({
+  id,
+  cd_values = [],
+}: {
+  id: number;
+  cd_values?: readonly number[];
+}): EncodeOptions["compression"] {
+  const name = FILTERS[id];
+  const level = { gzip: cd_values[0], zstd: cd_values[0] || undefined, blosc: cd_values[4], lzf: undefined };
+  return name ? { name, level: level[name] } : { name: "gzip" };
+}
+
+/** The filter of the largest compressed dataset, and the attributes that another tool put on datasets. */
+export const survey: Backend["survey"] = (file, context) => {
+  const document = new Document(runtime, onDisk(file), context);
+  const sizeOf = ({ metadata }: FoundDataset): number => elementCount(metadata.shape ?? []) * metadata.size;
+  return document.use((h5) => {
+    const { library, id } = h5;
+    const datasets = datasetsIn(scan(document, "/")).sort((left, right) => sizeOf(right) - sizeOf(left));
+    const filter = datasets
+      .filter(({ metadata }) => metadata.chunks)
+      .flatMap(({ path }) => h5.guarded(() => library.get_dataset_filters(id, path)))
+      .find((found) => !SHUFFLE_AND_CHECKSUM.includes(found.id));
+    const loses = datasets.flatMap(({ path }) =>
+      h5
+        .guarded(() => library.get_attribute_names(id, path))
+        .flatMap((name) => (name === STANDS_FOR || name === APPEND_AXIS ? [] : `the attribute ${name} on ${path}`)),
+    );
+    return { keep: { compression: filter && compressionOf(filter) }, loses };
+  });
+};

@@ -1,0 +1,20 @@
+/** Something that did not stop a load but that its caller should know. */
+export interface Warning {
+  readonly code:
+    | "UNKNOWN_FIELD"
+    | "FALLBACK_USED"
+    | "NO_ENVELOPE"
+    | "NOT_REWRITTEN"
+    | "RECORD_SKIPPED"
+    | "COMMENTS_LOST"
+    | "EDIT_NOT_MIGRATED";
+  /** The whole text, file and path included. */
+  readonly message: string;
+  readonly path: string;
+  readonly file?: string;
+}
+
+export function deliver(warning: Warning, { onWarning }: { onWarning?: (warning: Warning) => void }): void {
+  if (onWarning) onWarning(warning);
+  else console.warn(`hashpin: ${warning.message}`);
+}

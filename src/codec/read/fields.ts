@@ -1,0 +1,146 @@
+import { type Dict, getOwn, isPlainObject, setOwn } from "../../base/objects.js";
+import { didYouMean, show } from "../../base/show.js";
+import { accept, missing } from "../../schema/accept.js";
+import { defaultOf } from "../../schema/defaults.js";
+import type { Definition } from "../../schema/definition.js";
+import { preserve } from "../../schema/state.js";
+import { type Field, hasMember, type TypeNode } from "../../schema/type-node.js";
+import { isArrayJson } from "../../tree/array-json.js";
+import { hasEnvelope, openInstance } from "../../tree/envelope.js";
+import { REFERENCE } from "../../tree/keys.js";
+import { sameView } from "../../tree/same-view.js";
+import type { Reader } from "./reader.js";
+import { NO_MATCH } from "./scalar.js";
+import { readValue } from "./value.js";
+import { view } from "./view.js";
+
+const namesCache = new WeakMap<readonly Field[], Set<string>>();
+
+/** The stored keys that are neither a field nor an alias. */
+export function strangersIn(fields: readonly Field[], data: Dict): string[] {
+  let names = namesCache.get(fields);
+  if (!names) {
+    names = new Set(fields.flatMap(({ name, type }) => [name, ...(type.modifiers.aliases ?? [])]));
+    namesCache.set(fields, names);
+  }
+  return Object.keys(data).filter((key) => !names.has(key) && data[key] !== undefined);
+}
+
+/** The key that holds a field: its name or an alias. Both may be there if they agree. */
+function storedKey({ name, type }: Field, data: Dict, reader: Reader): string {
+  if (!type.modifiers.aliases) return name;
+  const [key = name, ...others] = [name, ...type.modifiers.aliases].filter(
+    (other) => getOwn(data, other) !== undefined,
+  );
+  const differing = others.find(
+    (other) => !sameView(data[key], data[other]) && !sameStored(data[key], data[other], reader),
+  );
+  if (differing)
+    reader.fail(`found both ${show(key)} and its alias ${show(differing)}, with different values. Remove one.`, name);
+  return key;
+}
+
+function sameStored(left: unknown, right: unknown, reader: Reader): boolean {
+  return sameView(view(left, reader), view(right, reader), true);
+}
+
+/** The value of a field that is not stored. */
+export function readMissing(type: TypeNode, reader: Reader, hint?: () => string, skipped = false): unknown {
+  if (type.modifiers.default) return accept(type, defaultOf(type), reader);
+  if (hasMember(type, "undefined")) return undefined;
+  if (reader.origin.omitsNull && !skipped && hasMember(type, "null")) return null;
+  return reader.fail(missing(type) + (hint?.() ?? ""));
+}
+
+function misspelling(name: string, fields: readonly Field[], data: Dict): string {
+  const near = strangersIn(fields, data)
+    .slice(0, 100)
+    .find((key) =>
+      didYouMean(
+        key,
+        fields.map((field) => field.name),
+      ).endsWith(`${show(name)}?`),
+    );
+  return near === undefined ? "" : `, but found ${show(near)}.${didYouMean(near, [name])}`;
+}
+
+/** Notes under which key the file has the issues from `since` on, so that their lines can be found. */
+export function notePlace(reader: Reader, since: number, depth: number, rename: (key: string) => string): void {
+  reader.storedPlaces ??= new Map();
+  for (const issue of reader.issues.slice(since)) {
+    const place = reader.storedPlaces.get(issue) ?? [...issue.keys];
+    if (depth < place.length)
+      reader.storedPlaces.set(
+        issue,
+        place.map((key, at) => (at === depth ? rename(String(key)) : key)),
+      );
+  }
+}
+
+/** Every declared field, decoded. Keys beyond them are left to `readStrangers`. */
+export function readFields(fields: readonly Field[], data: Dict, owner: Definition, reader: Reader): Dict {
+  const values: Dict = {};
+  for (let index = 0; index < fields.length; index++) {
+    const { name, type } = fields[index];
+    const key = storedKey(fields[index], data, reader);
+    const skipped = reader.skips(name);
+    const node = skipped ? undefined : getOwn(data, key);
+    const before = reader.issues.length;
+    reader.keys.push(name);
+    setOwn(
+      values,
+      name,
+      node === undefined
+        ? readMissing(
+            type,
+            reader,
+            () =>
+              skipped ? ". It has no default, so only and omit cannot leave it out." : misspelling(name, fields, data),
+            skipped,
+          )
+        : readValue(type, node, owner, reader),
+    );
+    reader.keys.pop();
+    if (key !== name && reader.issues.length > before) notePlace(reader, before, reader.keys.length, () => key);
+  }
+  return values;
+}
+
+/** Applies the class's `unknown` policy. Returns what is to be preserved, if anything. */
+export function readStrangers(
+  fields: readonly Field[],
+  data: Dict,
+  owner: Definition,
+  reader: Reader,
+): Dict | undefined {
+  const strangers = owner.unknown === "ignore" ? [] : strangersIn(fields, data).filter((key) => !reader.skips(key));
+  if (strangers.length === 0) return undefined;
+  const names = fields.map((field) => field.name);
+  const kept: Dict = {};
+  for (const key of strangers) {
+    reader.keys.push(key);
+    if (owner.unknown === "error")
+      reader.fail(`${owner.name} has no such field.${didYouMean(key, names) || " Remove it."}`);
+    else {
+      setOwn(kept, key, view(data[key], reader));
+      reader.warn(
+        "UNKNOWN_FIELD",
+        `${owner.name}[${key}`,
+        () => `${owner.name} has no such field; it is kept and written back.${didYouMean(key, names)}`,
+      );
+    }
+    reader.keys.pop();
+  }
+  return kept;
+}
+
+/** Reads a `t.object`. It may once have been a class, so an envelope is passed over. */
+export function readObject(fields: readonly Field[], node: unknown, owner: Definition, reader: Reader): unknown {
+  if (!isPlainObject(node) || isArrayJson(node) || node[REFERENCE] !== undefined) return NO_MATCH;
+  const data = hasEnvelope(node) ? openInstance(node, reader.keys).data : node;
+  const values = readFields(fields, data, owner, reader);
+  for (const { name } of fields) if (values[name] === undefined) delete values[name];
+  const kept = readStrangers(fields, data, owner, reader);
+  if (kept) preserve(values, kept);
+  return values;
+}

@@ -1,0 +1,14 @@
+import type { Definition, VersionedConstructor } from "../../schema/definition.js";
+import type { TypeNode } from "../../schema/type-node.js";
+import type { Table } from "../../tree/table.js";
+import type { Reader } from "./reader.js";
+
+/** What generated code returns, before any side effect, for input that it leaves to the interpreter. */
+export const MISS = Symbol("miss");
+
+/** Where the reader offers its work to generated code. It declines until `accelerate` is called, so a bundle may lack it. */
+export const readShortcuts: {
+  instance(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown;
+  /** The values of a list that is stored by column, without building its rows first. */
+  table?(item: TypeNode, table: Table, owner: Definition, reader: Reader): unknown[] | undefined;
+} = { instance: () => MISS };

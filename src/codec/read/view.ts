@@ -1,0 +1,78 @@
+import { toBase64 } from "#platform";
+import type { TypedArray } from "../../array/dtype.js";
+import { NDArray } from "../../array/ndarray.js";
+import { isBytes, isDate, isMap, isRegExp, isSet, typedArrayName } from "../../base/brands.js";
+import { type Dict, getOwn, isObject, isPlainObject, mapValues } from "../../base/objects.js";
+import { definitionOfValue } from "../../schema/definition.js";
+import { isArrayJson } from "../../tree/array-json.js";
+import { closeInstance, hasEnvelope, openInstance } from "../../tree/envelope.js";
+import { Ambiguous, Float, firstReading, narrowInteger, Rows, Vector } from "../../tree/nodes.js";
+import { sameView } from "../../tree/same-view.js";
+import { datetimeToText, regexpToText } from "../../tree/scalar-text.js";
+import type { Reader } from "./reader.js";
+
+/** The text of what some backends store natively and others as text. */
+export function textOf(node: unknown): string | undefined {
+  if (typeof node === "string") return node;
+  if (isDate(node)) return Number.isNaN(node.getTime()) ? undefined : datetimeToText(node);
+  if (isRegExp(node)) return regexpToText(node);
+  return isBytes(node) ? toBase64(node) : undefined;
+}
+
+/** A shallow copy of a stored object or list. A nested instance gets today's envelope, with its hints applied. */
+export function open(stored: unknown, reader: Reader): Dict | unknown[] | undefined {
+  const node = firstReading(stored);
+  if (Array.isArray(node) || isSet(node)) return [...node];
+  if (node instanceof Vector) return [...node.values];
+  if (node instanceof Rows) return [...node.rows()];
+  if (isMap(node)) return Object.fromEntries([...node].map(([key, value]) => [textOf(key) ?? String(key), value]));
+  if (definitionOfValue(node)) return reader.viewer.instance(node as Dict, reader.limits);
+  if (!isPlainObject(node) || isArrayJson(node)) return undefined;
+  if (!hasEnvelope(node)) return { ...node };
+  const { envelope, data } = openInstance(node, reader.keys);
+  return closeInstance(envelope, data);
+}
+
+/** `Float` and `Vector` are met by the steps of a downgrade. */
+function isRicherThanView(node: unknown): boolean {
+  return node instanceof Ambiguous || node instanceof Float || node instanceof Vector;
+}
+
+/** A deep copy of stored data, or of what a step made, in the one form that untyped steps see. */
+export function view(node: unknown, reader: Reader): unknown {
+  if (!isObject(node)) return typeof node === "bigint" ? narrowInteger(node) : node;
+  if (isRicherThanView(node)) reader.viewDropped = true;
+  if (node instanceof Ambiguous) return view(node.readings[0], reader);
+  if (node instanceof Float) return node.value;
+  const container = open(node, reader);
+  if (!container) {
+    if (isPlainObject(node)) return reader.decodeArray(node);
+    return textOf(node) ?? (typedArrayName(node) ? new NDArray(node as TypedArray) : node);
+  }
+  reader.checkDepth();
+  const viewPart = (part: unknown, key: string | number): unknown => {
+    reader.keys.push(key);
+    const viewed = view(part, reader);
+    reader.keys.pop();
+    return viewed;
+  };
+  return Array.isArray(container) ? container.map(viewPart) : mapValues(container, viewPart);
+}
+
+/**
+ * Gives back their other readings to the parts that a step did not change, so that YAML's `1.10` is still that text
+ * for a string field afterwards.
+ */
+export function restore(stored: unknown, edited: unknown, reader: Reader): unknown {
+  if (isRicherThanView(stored)) return sameView(view(stored, reader), edited) ? stored : edited;
+  if (Array.isArray(stored) && Array.isArray(edited))
+    return edited.map((part, index) => restore(stored[index], part, reader));
+  if (!isPlainObject(stored) || !isPlainObject(edited)) return edited;
+  const removed = Object.keys(stored).filter((key) => !Object.hasOwn(edited, key));
+  return mapValues(edited, (part, key) => {
+    if (Object.hasOwn(stored, key)) return restore(getOwn(stored, key), part, reader);
+    // A new key that holds what exactly one removed key held is a rename.
+    const sources = removed.length > 100 ? [] : removed.filter((old) => sameView(view(stored[old], reader), part));
+    return sources.length === 1 ? restore(stored[sources[0]], part, reader) : part;
+  });
+}

@@ -1,0 +1,245 @@
+import { toBase64 } from "#platform";
+import { elementsToBytes } from "../../array/bytes.js";
+import { DTYPES, type TypedArray } from "../../array/dtype.js";
+import { type Complex, NDArray, sourceOf } from "../../array/ndarray.js";
+import { isBytes, isDate, isMap, isSet, localBytes } from "../../base/brands.js";
+import { messageOf, ValidationError } from "../../base/errors.js";
+import { type Dict, isPlainObject, setOwn } from "../../base/objects.js";
+import { show } from "../../base/show.js";
+import { hasForm, memberFor } from "../../schema/accept.js";
+import { checkConstraints } from "../../schema/constraints.js";
+import { classOfValue, type Definition, definitionOfValue } from "../../schema/definition.js";
+import { mismatch } from "../../schema/expected.js";
+import type { SpecOf, TypeNode } from "../../schema/type-node.js";
+import { holdsNull } from "../../schema/union.js";
+import { arrayToJson } from "../../tree/array-json.js";
+import { ENVELOPE, isReservedKey } from "../../tree/keys.js";
+import { keyFromText, keyToText } from "../../tree/map-keys.js";
+import { Float, type Tree, type TreeObject, Vector } from "../../tree/nodes.js";
+import { datetimeToText, regexpFromText, regexpToText, rememberedText } from "../../tree/scalar-text.js";
+import { Reader } from "../read/reader.js";
+import { view } from "../read/view.js";
+import { VIEWER, writeInstance, writeObject } from "./instance.js";
+import { readsBack } from "./read-back.js";
+import { inStableOrder } from "./set-order.js";
+import { Sharing } from "./sharing.js";
+import { VIEW_NATIVES, Writer } from "./writer.js";
+
+const VECTOR_KINDS: Partial<Record<string, Vector["kind"]>> = {
+  int: "int",
+  bigint: "int",
+  float: "float",
+  string: "str",
+  boolean: "bool",
+};
+
+export function writeArray(array: NDArray, writer: Writer): Tree {
+  try {
+    if (!writer.native.ndarray) return arrayToJson(array);
+    // Checked here, where the path is known.
+    const narrow = array.dtype === "float16" || DTYPES[array.dtype].kind === "b";
+    if (narrow && !sourceOf(array)) elementsToBytes(array.data, array.dtype);
+    return array;
+  } catch (error) {
+    if (!(error instanceof ValidationError)) throw error;
+    return writer.refuse(error.message);
+  }
+}
+
+export function writeDatetime(date: Date, { native }: Writer): Tree {
+  return native.datetime && rememberedText(date) === undefined ? new Date(date.getTime()) : datetimeToText(date);
+}
+
+function writeSequence(
+  spec: SpecOf<"list" | "set" | "frozenset" | "tupleOf" | "tuple">,
+  value: unknown,
+  owner: Definition,
+  writer: Writer,
+): Tree {
+  const items = isSet(value) ? inStableOrder(value) : (value as unknown[]);
+  const table =
+    spec.kind !== "tuple" && items.length >= writer.tableFrom && writer.writeTable?.(spec.item, items, owner, writer);
+  if (table) return table;
+  const unspelled = writer.unspelled;
+  const written = [...items] as Tree[];
+  const floats = spec.kind !== "tuple" && spec.item.spec.kind === "float" && !spec.item.constrained;
+  for (let index = 0; index < written.length; index++) {
+    const item = written[index];
+    if (floats && typeof item === "number") written[index] = writer.float(item);
+    else {
+      writer.keys.push(index);
+      written[index] = writeValue(spec.kind === "tuple" ? spec.items[index] : spec.item, item, owner, writer);
+      writer.keys.pop();
+    }
+  }
+  if (!writer.native.vector || writer.unspelled > unspelled) return written;
+  const [kind, ...others] = (spec.kind === "tuple" ? spec.items : [spec.item]).map(
+    (type) => VECTOR_KINDS[type.spec.kind],
+  );
+  if (!kind || others.some((other) => other !== kind)) return written;
+  return new Vector(kind, (kind === "float" ? [...items] : written) as number[]);
+}
+
+function checkKey(key: string, writer: Writer): void {
+  if (isReservedKey(key)) writer.fail(`the key ${show(key)} is reserved for the stored format. Rename it.`);
+  writer.text(key);
+}
+
+/** The text of a map key, after making sure that it loads as the same key. */
+function writeKey(type: TypeNode, key: unknown, owner: Definition, writer: Writer): string | undefined {
+  if (type.spec.kind === "string" && !type.constrained && typeof key === "string") return key;
+  const scratch = new Writer(VIEW_NATIVES, {});
+  const text = keyToText(writeValue(type, key, owner, scratch));
+  if (scratch.issues.length > 0) return writer.fail(`a key is wrong: ${scratch.issues[0].message}`);
+  if (type.spec.kind === "string" || readsBack(type, keyFromText(text), key, owner)) return text;
+  return writer.fail(
+    `the key ${show(key)} would load as another value, because keys are stored as text. Use one type of key.`,
+  );
+}
+
+function writeDict(spec: SpecOf<"record" | "map">, value: unknown, owner: Definition, writer: Writer): Tree {
+  const written: TreeObject = {};
+  for (const [key, item] of isMap(value) ? value : Object.entries(value as Dict)) {
+    const text = writeKey(spec.key, key, owner, writer);
+    if (text === undefined || writer.skips(text)) continue;
+    writer.keys.push(text);
+    checkKey(text, writer);
+    if (Object.hasOwn(written, text)) writer.fail("two keys are stored as this text, and one value would be lost");
+    setOwn(written, text, writeValue(spec.value, item, owner, writer));
+    writer.keys.pop();
+  }
+  return written;
+}
+
+/** Writes data that has no type: a `t.json()` value if that type is given, or else what a step saw or made. */
+export function writeUntyped(value: unknown, writer: Writer, json?: TypeNode): Tree {
+  if (json && !hasForm(json, value)) return writer.refuse(mismatch(json, value));
+  if (typeof value === "string") return writer.text(value);
+  if (typeof value === "bigint") return writer.bigint(value);
+  if (typeof value === "number")
+    return Number.isSafeInteger(value) && !Object.is(value, -0) ? value : writer.float(value);
+  if (value === null || value === undefined || typeof value === "boolean") return value ?? null;
+  if (value instanceof NDArray) return writeArray(value, writer);
+  const isList = Array.isArray(value);
+  if (!isList && !isPlainObject(value)) {
+    if (value instanceof Float || value instanceof Vector) return value;
+    if (definitionOfValue(value)) return writeInstance(classOfValue(value), value as Dict, writer);
+    // A backend is given only dates and bytes of this realm.
+    if (isDate(value) && writer.native.datetime) return new Date(value.getTime());
+    if (isBytes(value) && writer.native.bytes) return localBytes(value);
+    const plain = view(value, new Reader(undefined, { limits: writer.limits }, {}, VIEWER));
+    return plain === value
+      ? writer.refuse(`found ${show(value)}, which cannot be stored`)
+      : writeUntyped(plain, writer);
+  }
+  writer.enter(value, "A JSON value cannot hold a cycle.");
+  const written = (isList ? [] : {}) as TreeObject;
+  const unspelled = writer.unspelled;
+  for (const [key, part] of isList ? value.entries() : Object.entries(value)) {
+    writer.keys.push(key);
+    if (typeof key === "string" && json) checkKey(key, writer);
+    else if (typeof key === "string") writer.text(key);
+    if (json || isList || part !== undefined) setOwn(written, key as string, writeUntyped(part, writer, json));
+    writer.keys.pop();
+  }
+  writer.leave();
+  if (!json && Object.hasOwn(written, ENVELOPE)) writer.spellNumbers(written, unspelled);
+  return written;
+}
+
+function writeUnion(type: TypeNode, spec: SpecOf<"union">, value: unknown, owner: Definition, writer: Writer): Tree {
+  if (value === undefined && holdsNull(type)) {
+    return writer.refuse("undefined would load as null here. Use null, or take null out of the type.");
+  }
+  const member = memberFor(spec, value) as TypeNode;
+  const before = writer.issues.length;
+  const written = writeValue(member, value, owner, writer);
+  if (!spec.overlaps || writer.issues.length > before) return written;
+  const scratch = new Writer(VIEW_NATIVES, { limits: writer.limits });
+  // A value that holds instances is told apart by their envelopes, and with `sharedRefs` it may hold a cycle.
+  if (writer.sharing) scratch.sharing = new Sharing();
+  const stored = writeValue(member, value, owner, scratch);
+  if (!scratch.sharing?.envelopes.size && !readsBack(type, stored, value, owner)) {
+    writer.fail(`${show(value)} would load as another member of its union. Make the members differ once stored.`);
+  }
+  return written;
+}
+
+function writeCustom({ codec, wire, name }: SpecOf<"custom">, value: unknown, owner: Definition, writer: Writer): Tree {
+  let stored: unknown;
+  try {
+    stored = codec.encode(value);
+  } catch (error) {
+    return writer.refuse(`the encode of ${name} threw: ${messageOf(error)}`);
+  }
+  return writeValue(wire, stored, owner, writer);
+}
+
+function writeParts(type: TypeNode, value: unknown, owner: Definition, writer: Writer): Tree {
+  const { spec } = type;
+  const { native } = writer;
+  switch (spec.kind) {
+    case "int":
+      // Adding zero turns -0 into 0.
+      return (value as number) + 0;
+    case "bigint":
+      return writer.bigint(value as bigint);
+    case "float":
+    case "duration":
+      return writer.float(value as number);
+    case "complex": {
+      const { re, im } = value as Complex;
+      const whole = native.vector && !writer.needsText(re) && !writer.needsText(im);
+      return whole ? new Vector("complex", [re, im]) : [writer.float(re), writer.float(im)];
+    }
+    case "bytes":
+      return native.bytes ? new Uint8Array(value as Uint8Array) : toBase64(value as Uint8Array);
+    case "datetime":
+      return writeDatetime(value as Date, writer);
+    case "regexp": {
+      const text = regexpToText(value as RegExp);
+      return String(regexpFromText(text)) === String(value) ? writer.text(text) : writer.refuse(mismatch(type, text));
+    }
+    case "ndarray":
+      return writeArray(value as NDArray, writer);
+    case "typedArray":
+      return writeArray(new NDArray(value as TypedArray), writer);
+    case "list":
+    case "set":
+    case "frozenset":
+    case "tupleOf":
+    case "tuple":
+      return writeSequence(spec, value, owner, writer);
+    case "record":
+    case "map":
+      return writeDict(spec, value, owner, writer);
+    case "object":
+      return writeObject(spec.fields, value as Dict, owner, writer);
+    case "union":
+      return writeUnion(type, spec, value, owner, writer);
+    case "custom":
+      return writeCustom(spec, value, owner, writer);
+    case "json":
+      return writeUntyped(value, writer, type);
+    default:
+      return typeof value === "string" ? writer.text(value) : value === 0 ? 0 : ((value ?? null) as Tree);
+  }
+}
+
+/** The interpreter: validates a value and gives its stored form, or records issues. */
+export function writeValue(declared: TypeNode, value: unknown, owner: Definition, writer: Writer): Tree {
+  if (!hasForm(declared, value)) return writer.refuse(mismatch(declared, value));
+  // Nullable types and classes are handled in this frame, to spare stack in deeply nested instances.
+  const pair = declared.spec.kind === "union" ? declared.spec.pair : undefined;
+  if (pair && (value ?? null) === null) return null;
+  const type = pair?.present ?? declared;
+  const { spec } = type;
+  const before = writer.issues.length;
+  const written =
+    spec.kind === "class"
+      ? writeInstance(spec.resolve(), value as Dict, writer)
+      : writeParts(type, value, owner, writer);
+  if (type.constrained && writer.issues.length === before) checkConstraints(type, value, writer);
+  if (pair && declared.constrained && writer.issues.length === before) checkConstraints(declared, value, writer);
+  return written;
+}

@@ -1,0 +1,121 @@
+import type { EncodeOptions } from "../../backend/options.js";
+import { CycleError, formatPath } from "../../base/errors.js";
+import { isWellFormed } from "../../base/unicode.js";
+import type { Definition } from "../../schema/definition.js";
+import type { TypeNode } from "../../schema/type-node.js";
+import { Walk } from "../../schema/walk.js";
+import { spellNumbers } from "../../tree/hints.js";
+import { ENVELOPE } from "../../tree/keys.js";
+import { type Limits, resolveLimits, tooDeep } from "../../tree/limits.js";
+import { Float, type NativeKind, narrowInteger, type Tree, type TreeObject } from "../../tree/nodes.js";
+import type { Sharing } from "./sharing.js";
+
+export type Natives = Readonly<Partial<Record<NativeKind, boolean>>>;
+
+const nativesCache = new WeakMap<readonly NativeKind[], Natives>();
+
+export function toNatives(kinds: readonly NativeKind[] | undefined): Natives {
+  if (!kinds) return {};
+  if (!nativesCache.has(kinds)) nativesCache.set(kinds, Object.fromEntries(kinds.map((kind) => [kind, true])));
+  return nativesCache.get(kinds) as Natives;
+}
+
+/** The form that steps see. */
+export const VIEW_NATIVES: Natives = toNatives(["ndarray", "nonFinite", "negativeZero", "bigint", "loneSurrogate"]);
+
+/** Whether a save writes other keys than the classes' own, which generated code and columns know nothing of. */
+export function editsFields({ asVersion, only, omit, writeAliases }: EncodeOptions): boolean {
+  return asVersion !== undefined || Boolean(only || omit || writeAliases);
+}
+
+/** The state of one save. */
+export class Writer extends Walk {
+  readonly limits: Limits;
+  readonly commenting: boolean;
+  /** Whether each field is written under its name, and nothing else is. */
+  readonly isPlain: boolean;
+  /** Numbers written since the current instance began that its backend cannot hold. The instance spells them. */
+  unspelled = 0;
+  sharing: Sharing | undefined;
+  /** The length from which lists of instances are written by column. */
+  tableFrom = Infinity;
+  writeTable:
+    | ((item: TypeNode, values: readonly unknown[], owner: Definition, writer: Writer) => Tree | undefined)
+    | undefined;
+  /** Leaves instances as they are, for data that is read again at once. */
+  keepsInstances = false;
+  /** What is being written around this place, and the number of keys that lead to each. */
+  readonly ancestors: object[] = [];
+  readonly ancestorDepths: number[] = [];
+
+  constructor(
+    readonly native: Natives,
+    readonly options: EncodeOptions,
+  ) {
+    super();
+    this.limits = resolveLimits(options.limits);
+    this.commenting = Boolean(native.comment && options.commentDefaults) && options.asVersion === undefined;
+    this.isPlain = !this.commenting && !editsFields(options);
+  }
+
+  /** Finishes an instance, which began when `unspelled` was `since`. */
+  spellNumbers(instance: TreeObject, since: number): void {
+    if (this.unspelled === since) return;
+    this.unspelled = since;
+    const places = spellNumbers(instance, this.needsText);
+    if (places.length > 0) (instance[ENVELOPE] as TreeObject).numbers = places;
+  }
+
+  /** Records an issue, and gives a stand-in for the value. */
+  refuse(message: string): null {
+    this.fail(message);
+    return null;
+  }
+
+  /** Steps into something that could contain itself. */
+  enter(value: object, remedy: string): void {
+    const index = this.ancestors.indexOf(value);
+    if (index >= 0) {
+      const target = formatPath(this.keys.slice(0, this.ancestorDepths[index])) || "the root";
+      throw new CycleError(`this refers back to ${target}, which contains it. ${remedy}`, { path: this.path });
+    }
+    if (this.keys.length >= this.limits.depth) throw tooDeep(this.limits, this.keys);
+    this.ancestors.push(value);
+    this.ancestorDepths.push(this.keys.length);
+  }
+
+  leave(): void {
+    this.ancestors.pop();
+    this.ancestorDepths.pop();
+  }
+
+  readonly needsText = (value: number | bigint): boolean => {
+    const { native } = this;
+    if (typeof value === "bigint") return !native.bigint && !(native.int64 && BigInt.asIntN(64, value) === value);
+    return Number.isFinite(value) ? !native.negativeZero && Object.is(value, -0) : !native.nonFinite;
+  };
+
+  /** A float as it is, for a place that cannot hold a `Float`. */
+  bareFloat(value: number): number {
+    if ((value === 0 || !Number.isFinite(value)) && this.needsText(value)) this.unspelled++;
+    return value;
+  }
+
+  float(value: number): Tree {
+    const wrap = this.native.float && Number.isSafeInteger(value) && !this.needsText(value);
+    return wrap ? new Float(value) : this.bareFloat(value);
+  }
+
+  bigint(value: bigint): Tree {
+    const narrow = narrowInteger(value);
+    if (typeof narrow === "bigint" && this.needsText(narrow)) this.unspelled++;
+    return narrow;
+  }
+
+  text(value: string): string {
+    if (!this.native.loneSurrogate && !isWellFormed(value)) {
+      this.fail("this text has a lone surrogate, which UTF-8 cannot hold. Use toWellFormed(), or save as JSON.");
+    }
+    return value;
+  }
+}

@@ -1,0 +1,7 @@
+// `hashpin/config`: a settings file that upgrades itself.
+import { useBuiltIns } from "../io/built-ins.js";
+
+useBuiltIns();
+
+export { migrationsFrom } from "../io/migrations-from.js";
+export { type ConfigFile, type ConfigOptions, configFile } from "./config-file.js";
