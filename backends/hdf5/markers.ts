@@ -12,7 +12,9 @@ export function tracksOrder(group: Group, isRecording: boolean): boolean {
 
 /** Whether a reader, which gets attributes before children, gets the keys in their order. */
 function keepsOrder(group: Group, isRecording: boolean): boolean {
-  if (group.members.size < 2 || looksLikeList(group.members)) return true;
+  if (group.members.size < 2 || group.isList) return true;
+  // Members named 0, 1, … are read in that order, unless a marker gives another.
+  if (looksLikeList(group.members)) return [...group.members.keys()].every((name, index) => name === String(index));
   const areAttributes = Array.from(group.members.values(), (member) => member.kind === "attribute");
   const firstChild = areAttributes.indexOf(false);
   return tracksOrder(group, isRecording) && (firstChild < 0 || !areAttributes.includes(true, firstChild));

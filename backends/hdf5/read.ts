@@ -5,12 +5,14 @@ import {
   ENVELOPE,
   elementCount,
   formatPath,
+  inOrder,
   isPlainObject,
   NDArray,
   type PathKey,
   parserDepth,
   pastLimit,
   setOwn,
+  startsWithDigit,
   Table,
   type Tree,
   type TreeObject,
@@ -34,6 +36,16 @@ interface Scope {
 }
 
 const foreign = (document: Document): Scope => ({ document, author: "other", dicts: new Set(), order: new Map() });
+
+/** Whether members came in the order of their creation. Other programs mostly keep none, and HDF5 then sorts by name. */
+function hasOrder(members: FoundGroup["members"], { author }: Scope): boolean {
+  if (looksLikeList(members)) return false;
+  if (author === "hashpin") return true;
+  return [...members].some(([name, { kind }], index, all) => {
+    const [before, found] = all[Math.max(index - 1, 0)];
+    return before > name && (found.kind === "attribute") === (kind === "attribute");
+  });
+}
 
 /** Gives the objects of a file their meaning. */
 class TreeReader {
@@ -122,8 +134,9 @@ class TreeReader {
     const names = [...members.keys()].filter((name) => name !== ENVELOPE);
     const rank = (name: string): number => scope.order.get(childPath(place, name)) ?? scope.order.size;
     if (scope.order.size > 0 && !isList) names.sort((left, right) => rank(left) - rank(right));
+    const keyOf = (name: string): string => (scope.author === "other" ? name : unescapeKey(name));
     for (const name of names) {
-      const key = scope.author === "other" ? name : unescapeKey(name);
+      const key = keyOf(name);
       if (Object.hasOwn(object, key))
         throw new BackendError(`two members spell the key ${JSON.stringify(key)}, so remove one.`, this.details);
       this.keys.push(isList ? Number(key) : key);
@@ -131,7 +144,10 @@ class TreeReader {
       this.keys.pop();
     }
     if (members.has(TABLE)) return unpackTable(object, scope.document);
-    if (!isList) return object;
+    if (!isList) {
+      const isOrdered = names.some(startsWithDigit) && (rank(names[0]) < scope.order.size || hasOrder(members, scope));
+      return isOrdered ? inOrder(object, names.map(keyOf)) : object;
+    }
     const list = Object.values(object);
     if (scope.author === "hashpin") return list;
     return new Ambiguous(list.length > 0 ? [list, object] : [object, list]);

@@ -1,6 +1,7 @@
 import {
   BackendError,
   type DecodeContext,
+  inOrder,
   type Limits,
   lineAt,
   narrowInteger,
@@ -11,6 +12,7 @@ import {
   type TreeObject,
   tooDeep,
 } from "hashpin/backend";
+import { noteKey } from "../key-order.js";
 import { findLines, type OnValue } from "../lines.js";
 
 // The JSON packages know either exact integers or comments, and none reads Python's bare NaN and Infinity.
@@ -117,12 +119,16 @@ class Parser {
     const closing = opening === "[" ? "]" : "}";
     const list: Tree[] = [];
     const object: TreeObject = {};
+    let order: string[] | undefined;
     this.#at++;
     while (this.#next() !== closing) {
       const key = opening === "[" ? list.length : this.#key(object);
       this.#keys.push(key);
       if (typeof key === "number") list.push(this.#value());
-      else setOwn(object, key, this.#value());
+      else {
+        order = noteKey(order, object, key);
+        setOwn(object, key, this.#value());
+      }
       this.#keys.pop();
       if (this.#next() === closing) break;
       if (this.#next() !== ",") this.#unexpected(`"," or "${closing}"`);
@@ -131,7 +137,7 @@ class Parser {
         this.#fail(`found a comma before "${closing}". Remove it.`, comma);
     }
     this.#at++;
-    return opening === "[" ? list : object;
+    return opening === "[" ? list : order ? inOrder(object, order) : object;
   }
 
   #key(object: TreeObject): string {
@@ -145,7 +151,7 @@ class Parser {
   }
 }
 
-/** Reads integers of any size, refuses repeated keys, and gives errors a line and a column. */
+/** Reads integers of any size, refuses repeated keys, keeps the order of keys, and gives errors a line and a column. */
 export function parseExactly(text: string, context: DecodeContext): Tree {
   return new Parser(text, context).document();
 }

@@ -5,6 +5,7 @@ import {
   isPlainObject,
   joinChunks,
   setOwn,
+  startsWithDigit,
   type Tree,
   type TreeObject,
 } from "hashpin/backend";
@@ -140,6 +141,7 @@ export class RowPattern {
       if (typeof node === "number") return { kind: "tree", values: this.lists[node].all() };
       const { [ENVELOPE]: envelope, ...parts } = node as TreeObject;
       if (!isPlainObject(envelope)) throw new SyntaxError("not an envelope");
+      if (Object.keys(parts).some(startsWithDigit)) throw new SyntaxError("columns would not keep the order of keys");
       const fields: Record<string, Column> = {};
       for (const [name, part] of Object.entries(parts)) setOwn(fields, name, columnOf(part));
       return { kind: "object", envelope: envelope as TreeObject, fields };

@@ -2,6 +2,7 @@ import {
   BackendError,
   type DecodeContext,
   decodeExactly,
+  inOrder,
   narrowInteger,
   parserDepth,
   pastLimit,
@@ -10,6 +11,7 @@ import {
   type TreeObject,
   tooDeep,
 } from "hashpin/backend";
+import { noteKey } from "../key-order.js";
 import { ARRAY, isBinary, unpackArray } from "./arrays.js";
 import { TABLE, unpackTable } from "./columns.js";
 import { recall, remember, slotOf } from "./keys.js";
@@ -104,14 +106,16 @@ class Parser {
   private map(size: number, depthLeft: number): Tree {
     if (depthLeft < 0) throw tooDeep(this.context.limits);
     const object: TreeObject = {};
+    let order: string[] | undefined;
     for (let index = 0; index < size; index++) {
       const start = this.at;
       const key = this.key(depthLeft - 1);
       if (Object.hasOwn(object, key)) this.fail(`the key ${JSON.stringify(key)} is repeated`, start);
+      order = noteKey(order, object, key);
       setOwn(object, key, this.value(depthLeft - 1));
     }
     if (object[TABLE] !== undefined) return unpackTable(object);
-    if (object[ARRAY] === undefined || !isBinary(object.data)) return object;
+    if (object[ARRAY] === undefined || !isBinary(object.data)) return order ? inOrder(object, order) : object;
     // A small array must not keep a large file in memory.
     return unpackArray(object, this.context.ownsBytes && object.pad !== undefined);
   }

@@ -1,6 +1,7 @@
-import { emptyFile, type Limits, parserDepth, tooDeep } from "hashpin/backend";
+import { emptyFile, type Limits, parserDepth, type TreeObject, tooDeep } from "hashpin/backend";
 import { parse, TomlError } from "smol-toml";
 import { syntaxError } from "../lines.js";
+import { inStoredOrder } from "./key-order.js";
 import { outline } from "./outline.js";
 
 const DATE_OR_TIME = /\d{4}-\d\d-\d\d|\d\d:\d\d/;
@@ -28,7 +29,7 @@ export function parseToml(text: string, limits: Limits): unknown {
   try {
     const tree = parse(quoteInexact(text), { integersAsBigInt: "asNeeded", maxDepth: parserDepth(limits) });
     if (Object.keys(tree).length === 0) throw emptyFile();
-    return tree;
+    return inStoredOrder(tree as TreeObject, text);
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     if (error.message.includes("excessively nested")) throw tooDeep(limits);

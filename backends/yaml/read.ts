@@ -2,6 +2,7 @@ import {
   Ambiguous,
   BackendError,
   emptyFile,
+  inOrder,
   isPlainObject,
   type Limits,
   lineAt,
@@ -24,6 +25,7 @@ import {
   type SequenceEvent,
   YAMLException,
 } from "js-yaml";
+import { noteKey } from "../key-order.js";
 import { findLines, type OnValue, syntaxError } from "../lines.js";
 import { readPlain } from "./scalars.js";
 
@@ -181,6 +183,7 @@ class Builder {
     if (tag !== "" && !["!", "map", "set"].includes(tag)) this.unknownTag(event);
     const object: TreeObject = {};
     let merged: TreeObject[] | undefined;
+    let order: string[] | undefined;
     while (this.events[this.next].type !== EVENT_ID.POP) {
       const at = this.events[this.next];
       const key = this.key(at);
@@ -191,13 +194,21 @@ class Builder {
         merged = sources as TreeObject[];
       } else if (Object.hasOwn(object, key))
         this.fail(at, `the key ${JSON.stringify(key)} is repeated. Remove one of the two.`);
-      else setOwn(object, key, this.child(key, at));
+      else {
+        order = noteKey(order, object, key);
+        setOwn(object, key, this.child(key, at));
+      }
     }
     this.next++;
     for (const source of merged ?? []) {
-      for (const key of Object.keys(source)) if (!Object.hasOwn(object, key)) setOwn(object, key, source[key]);
+      for (const key of Object.keys(source)) {
+        if (Object.hasOwn(object, key)) continue;
+        order = noteKey(order, object, key);
+        setOwn(object, key, source[key]);
+      }
     }
-    return tag === "set" ? Object.keys(object).map((key) => readPlain(key) ?? key) : object;
+    if (tag === "set") return (order ?? Object.keys(object)).map((key) => readPlain(key) ?? key);
+    return order ? inOrder(object, order) : object;
   }
 }
 

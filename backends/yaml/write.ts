@@ -3,6 +3,7 @@ import {
   ENVELOPE,
   type EncodeContext,
   Float,
+  inOrder,
   NDArray,
   type Tree,
   type TreeObject,
@@ -63,7 +64,7 @@ function toText(tree: Tree): string {
   });
 }
 
-const toLines = (tree: Tree): string[] => toText(tree).trimEnd().split("\n");
+const toLines = (tree: Tree): string[] => toText(tree).replace(/\n$/, "").split("\n");
 const indented = (line: string): string => `  ${line}`;
 
 /** Lays out the levels that hold comments, which js-yaml does not write, and leaves the rest to it. */
@@ -94,7 +95,6 @@ function commentedLines(tree: Tree): string[] {
 
 export function writeYaml(tree: TreeObject, { options }: EncodeContext): string {
   // Last, as Python has it: the fields come first for people, and a file that is cut short loses its version.
-  const { [ENVELOPE]: envelope, ...fields } = tree;
-  const ordered = { ...fields, [ENVELOPE]: envelope };
+  const ordered = inOrder(tree, [...Object.keys(tree).filter((key) => key !== ENVELOPE), ENVELOPE]);
   return options.commentDefaults ? `${commentedLines(ordered).join("\n")}\n` : toText(ordered);
 }

@@ -8,6 +8,7 @@ export { joinChunks } from "../base/chunks.js";
 export { decodeExactly, encodeUtf8, encodeUtf8Into } from "../base/encodings.js";
 export { BackendError, CycleError, formatPath, HashpinError, LimitError, type PathKey } from "../base/errors.js";
 export { fileError } from "../base/file-errors.js";
+export { inOrder, startsWithDigit } from "../base/key-order.js";
 export { isPlainObject, setOwn } from "../base/objects.js";
 export { arrayToJsonText } from "../tree/array-json.js";
 export { ENVELOPE, toPointer } from "../tree/keys.js";

@@ -1,0 +1,43 @@
+import { decode, encode, t } from "hashpin";
+import { inOrder } from "hashpin/backend";
+import { expect, test } from "vitest";
+import { BACKENDS } from "../support/backends.js";
+import { classOf } from "../support/classes.js";
+
+const Keyed = classOf({ map: t.map(t.string(), t.json()) });
+const keysOf = (text, format) => [...decode(Keyed, text, format).map.keys()];
+
+test.each([
+  ["json", '{"map": {"h": 1, "10": 0, "2": 0}}'],
+  ["json", '{"map": {"h": "\\":{", "\\u00310": {"1": 0}, "\\u0032": 0}}'],
+  ["json", '{"map": {"h": NaN, "10": 0, "2": 0}}'],
+  ["yaml", "map: {h: 1, 10: 0, 2: 0}"],
+  ["yaml", "map:\n  h: 1\n  <<: {10: 0, 2: 0}"],
+  ["toml", "[map]\nh = 1\n10 = 0\n'2' = 0"],
+  ["toml", "map = { h = 1, 10.a = 0, 2 = [{ 1 = 0 }] }"],
+  ["toml", "[map.h]\n[[map.10]]\n[map.2]\n[[map.10]]"],
+])("%s gives keys in the order of the text %j", (format, text) => {
+  expect(keysOf(text, format)).toEqual(["h", "10", "2"]);
+});
+
+test("a long JSON list keeps the order within its rows", () => {
+  const row = '{"__versionable__":{"object":"Doc","version":1},"map":{"10":0,"2":0}}';
+  const { rows } = decode(
+    classOf({ rows: t.list(Keyed) }, { name: "List" }),
+    `{"rows":[${Array(200).fill(row)}]}`,
+    "json",
+  );
+  expect(rows.map(({ map }) => [...map.keys()])).toEqual(Array(200).fill(["10", "2"]));
+});
+
+test.each(BACKENDS.map((backend) => [backend.name, backend]))("%s writes keys in the tree's order", (_, backend) => {
+  for (const keys of [
+    ["h", "10", "2"],
+    ["1", "0"],
+    ["0", "1"],
+  ]) {
+    const map = inOrder(Object.fromEntries(keys.map((key) => [key, 0])), keys);
+    const given = { ...backend, encode: (root, context) => backend.encode({ ...root, map }, context) };
+    expect(keysOf(encode(new Keyed({ map: new Map() }), given), backend)).toEqual(keys);
+  }
+});
