@@ -14,13 +14,13 @@ export const jsonWithTablesTraits: BackendTraits = { ...jsonTraits, tables: stor
 export const yamlTraits: BackendTraits = {
   name: "yaml",
   extensions: [".yaml", ".yml"],
-  native: ["ndarray", "nonFinite", "negativeZero", "bigint", "float", "comment"],
+  native: ["ndarray", "arrayAttrs", "nonFinite", "negativeZero", "bigint", "float", "comment"],
 };
 
 export const tomlTraits: BackendTraits = {
   name: "toml",
   extensions: [".toml"],
-  native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "comment"],
+  native: ["ndarray", "arrayAttrs", "nonFinite", "negativeZero", "int64", "float", "comment"],
   omitsNull: true,
 };
 
@@ -30,7 +30,7 @@ const MSGPACK_TABLE_FROM = 32;
 export const msgpackTraits: BackendTraits = {
   name: "msgpack",
   extensions: [".msgpack", ".mpk"],
-  native: ["bytes", "datetime", "ndarray", "nonFinite", "negativeZero", "int64", "float"],
+  native: ["bytes", "datetime", "ndarray", "arrayAttrs", "nonFinite", "negativeZero", "int64", "float"],
   tables: storeByColumn(({ tables }) => (tables === false ? Infinity : MSGPACK_TABLE_FROM)),
 };
 

@@ -1,4 +1,5 @@
 import {
+  attrsFromJson,
   BackendError,
   bytesToElements,
   DTYPES,
@@ -36,9 +37,15 @@ export function toElements(data: unknown, dtype: unknown, share: boolean): Typed
   return bytesToElements(data, dtype, { share });
 }
 
-export function unpackArray({ dtype, shape, data }: TreeObject, share: boolean): NDArray {
+export function unpackArray({ dtype, shape, data, attrs }: TreeObject, share: boolean): NDArray {
   const elements = toElements(data, dtype, share);
   if (!isShape(shape) || elementCount(shape) * DTYPES[dtype as DType].parts !== elements.length)
     throw damaged("an array's shape");
-  return new NDArray(elements, shape, dtype as DType);
+  const array = new NDArray(elements, shape, dtype as DType);
+  try {
+    if (attrs !== undefined) array.attrs = attrsFromJson(attrs);
+  } catch {
+    throw damaged("an array's attrs");
+  }
+  return array;
 }

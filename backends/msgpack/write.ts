@@ -1,7 +1,9 @@
 import {
+  attrsToJson,
   decodeExactly,
   elementsToBytes,
   Float,
+  hasAttrs,
   joinChunks,
   NDArray,
   Table,
@@ -40,8 +42,10 @@ class Split {
 const isLarge = (part: unknown): boolean =>
   part instanceof Split || part instanceof EncodedText || (part instanceof Uint8Array && part.length >= LARGE);
 
-function packArray({ dtype, shape, data }: NDArray): TreeObject {
-  return { [ARRAY]: true, dtype, shape: [...shape], ...aligned(elementsToBytes(data, dtype)) };
+function packArray(array: NDArray): TreeObject {
+  const { dtype, shape, data } = array;
+  const attrs = hasAttrs(array) && { attrs: attrsToJson(array.attrs, (inner) => inner) };
+  return { [ARRAY]: true, dtype, shape: [...shape], ...attrs, ...aligned(elementsToBytes(data, dtype)) };
 }
 
 /** A tree as values that msgpackr writes exactly. */

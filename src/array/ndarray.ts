@@ -1,7 +1,10 @@
 import { typedArrayName } from "../base/brands.js";
 import { invalid } from "../base/errors.js";
 import { ARRAY_SOURCE } from "../base/marks.js";
-import { isObject } from "../base/objects.js";
+import { isObject, isPlainObject } from "../base/objects.js";
+import { show } from "../base/show.js";
+import { type Attrs, copyAttrs, hasAttrs } from "./attrs.js";
+import { display } from "./display.js";
 import { DTYPE_NAMES, DTYPES, type DType, type DTypeData, dtypeOfClass, isDType, type TypedArray } from "./dtype.js";
 import { roundToHalf } from "./float16.js";
 import { copySpans, elementCount, isShape, type Range, type Span, toSpans } from "./ranges.js";
@@ -37,6 +40,8 @@ export interface ArraySource {
   };
 }
 
+const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
+
 /**
  * An n-dimensional array: a typed array in row-major order, with a shape and a dtype.
  *
@@ -44,7 +49,7 @@ export interface ArraySource {
  * const image = new NDArray(new Uint16Array([0, 1, 2, 3, 4, 5]), [2, 3]);
  * image.get(1, 2); // 5
  */
-export class NDArray<D extends DType = DType> {
+export class NDArray<D extends DType = DType, A extends object = object> {
   declare readonly dtype: D;
   declare readonly shape: readonly number[];
   /** Every element. A lazy array reads them on first use. */
@@ -52,6 +57,7 @@ export class NDArray<D extends DType = DType> {
   #shape: readonly number[];
   #data: TypedArray | undefined;
   #source: ArraySource | undefined;
+  #attrs: object | undefined;
   /** The storage behind `data`, with spare room, once the array has been appended to. */
   #room: TypedArray | undefined;
 
@@ -121,6 +127,29 @@ export class NDArray<D extends DType = DType> {
     this.#data = this.#room = undefined;
   }
 
+  /** Its units, scale, fill value and the like: a plain object, which every format stores with the array. */
+  get attrs(): A & Attrs {
+    this.#attrs ??= {};
+    return this.#attrs as A & Attrs;
+  }
+
+  set attrs(attrs: A & Attrs) {
+    if (!isPlainObject(attrs)) throw invalid(`NDArray: expected a plain object as attrs, found ${show(attrs)}`);
+    this.#attrs = attrs;
+  }
+
+  /** An array that shares these elements, with `attrs` as all its attributes. A lazy array stays unread. */
+  withAttrs<B extends object>(attrs: B): NDArray<D, B> {
+    const array = this.#source ? lazyArray(this.#source) : new NDArray(this.data, this.shape, this.dtype);
+    array.attrs = attrs as Attrs;
+    return array as never;
+  }
+
+  /** @internal */
+  [INSPECT](depth: number, options: object, inspect?: (value: unknown, options: object) => string): string {
+    return display(this, !this.#source, (attrs) => inspect?.(attrs, { ...options, depth }) ?? "{ ... }");
+  }
+
   /** One element. Negative indices count from the end. */
   get(...index: number[]): Element<D> {
     const { shape } = this;
@@ -135,8 +164,8 @@ export class NDArray<D extends DType = DType> {
     return (complex ? { re: data[2 * offset], im: data[2 * offset + 1] } : data[offset]) as Element<D>;
   }
 
-  /** A copy of a part, with the same rank. A lazy array reads only that part. */
-  slice(...ranges: Range[]): NDArray<D> {
+  /** A copy of a part, with the same rank and attributes. A lazy array reads only that part. */
+  slice(...ranges: Range[]): NDArray<D, A> {
     const spans = toSpans(this.shape, ranges);
     const shape = spans.map((span) => span.count);
     let data = this.#source?.read(spans);
@@ -144,7 +173,7 @@ export class NDArray<D extends DType = DType> {
       data = this.#allocate(elementCount(shape));
       copySpans("read", this.data, this.shape, spans, data);
     }
-    return new NDArray(data as DTypeData[D], shape, this.dtype);
+    return withAttrsOf(this, new NDArray(data as DTypeData[D], shape, this.dtype)) as NDArray<D, A>;
   }
 
   /** Overwrites the part that `slice(...ranges)` would give. */
@@ -215,6 +244,12 @@ export function lazyArray(source: ArraySource, moved?: NDArray): NDArray {
   const array = moved ?? new NDArray(new DTYPES[source.dtype].Data(0), undefined, source.dtype);
   array[ARRAY_SOURCE] = source;
   return array;
+}
+
+/** Gives `made`, a new array that stands for `original` or a part of it, a copy of its attributes. */
+export function withAttrsOf<Made extends NDArray>(original: NDArray, made: Made): Made {
+  if (hasAttrs(original)) made.attrs = copyAttrs(original.attrs);
+  return made;
 }
 
 /** The source of an array whose data is not in memory. A writer can then move it slice by slice. */

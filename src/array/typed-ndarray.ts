@@ -14,5 +14,5 @@ interface NDArrayConstructor {
 }
 
 /** An n-dimensional array: a typed array in row-major order, with a shape and a dtype. */
-export interface NDArray<D extends DType = DType> extends Implementation<D> {}
+export interface NDArray<D extends DType = DType, A extends object = object> extends Implementation<D, A> {}
 export const NDArray = Implementation as NDArrayConstructor;

@@ -1,5 +1,6 @@
 // `hashpin/backend`: all that a backend needs, and all that the built-in ones use.
 
+export { hasAttrs } from "../array/attrs.js";
 export { bytesToElements, elementsToBytes } from "../array/bytes.js";
 export { DTYPES, type DType, isDType, type TypedArray } from "../array/dtype.js";
 export { type ArraySource, lazyArray, NDArray, sourceOf } from "../array/ndarray.js";
@@ -11,6 +12,7 @@ export { fileError } from "../base/file-errors.js";
 export { inOrder, startsWithDigit } from "../base/key-order.js";
 export { isPlainObject, setOwn } from "../base/objects.js";
 export { arrayToJsonText } from "../tree/array-json.js";
+export { attrsFromJson, attrsToJson } from "../tree/attrs-json.js";
 export { ENVELOPE, toPointer } from "../tree/keys.js";
 export { type Limits, parserDepth, pastLimit, tooDeep } from "../tree/limits.js";
 export {

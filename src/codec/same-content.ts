@@ -1,10 +1,11 @@
+import { sameAttrs } from "../array/attrs.js";
 import { NDArray } from "../array/ndarray.js";
 import { elementCount, type Range } from "../array/ranges.js";
 import type { WriteOptions } from "../backend/options.js";
 import { type Dict, isPlainObject } from "../base/objects.js";
 import { writeDocument } from "./document.js";
 
-const EXACT = { native: ["ndarray", "nonFinite", "negativeZero", "bigint", "loneSurrogate"] } as const;
+const EXACT = { native: ["ndarray", "arrayAttrs", "nonFinite", "negativeZero", "bigint", "loneSurrogate"] } as const;
 /** Arrays on disk are read this many elements at a time, so that their size does not matter. */
 const SLAB = 2 ** 21;
 
@@ -21,6 +22,7 @@ export function* slabsOf(shape: readonly number[], outer: Range[] = []): Generat
 
 function sameArrays(left: NDArray, right: NDArray): boolean {
   if (left.dtype !== right.dtype || `${left.shape}` !== `${right.shape}`) return false;
+  if (!sameAttrs(left.attrs, right.attrs)) return false;
   for (const ranges of slabsOf(left.shape)) {
     const [one, other] = [left.slice(...ranges).data, right.slice(...ranges).data];
     for (let index = 0; index < one.length; index++) if (!Object.is(one[index], other[index])) return false;

@@ -1,3 +1,4 @@
+import { sameAttrs } from "../array/attrs.js";
 import type { NDArray } from "../array/ndarray.js";
 import { type Dict, getField, isObject } from "../base/objects.js";
 import { hasForm, memberFor } from "./accept.js";
@@ -70,7 +71,12 @@ export function equalValues(type: TypeNode, left: unknown, right: unknown): bool
       return equalValues(spec.wire, spec.codec.encode(a), spec.codec.encode(b));
     case "ndarray": {
       const [x, y]: NDArray[] = [a, b];
-      return x.dtype === y.dtype && sameItems(x.shape, y.shape) && sameItems<unknown>(x.data, y.data);
+      return (
+        x.dtype === y.dtype &&
+        sameItems(x.shape, y.shape) &&
+        sameAttrs(x.attrs, y.attrs) &&
+        sameItems<unknown>(x.data, y.data)
+      );
     }
     case "bytes":
     case "typedArray":

@@ -1,9 +1,11 @@
 import { toBase64 } from "#platform";
+import { hasAttrs } from "../array/attrs.js";
 import type { NDArray } from "../array/ndarray.js";
 import { namesDType, readNpy, writeNpy } from "../array/npy.js";
 import { readNpz, writeNpz } from "../array/npz.js";
 import { fromBase64 } from "../base/base64.js";
 import { type Dict, isPlainObject } from "../base/objects.js";
+import { attrsFromJson, attrsToJson } from "./attrs-json.js";
 import { firstReading, type TreeObject } from "./nodes.js";
 
 export function arrayToJson(array: NDArray): TreeObject {
@@ -11,6 +13,7 @@ export function arrayToJson(array: NDArray): TreeObject {
     __ver_ndarray__: true,
     dtype: array.dtype,
     shape: [...array.shape],
+    ...(hasAttrs(array) && { attrs: attrsToJson(array.attrs, arrayToJson) }),
     data: toBase64(writeNpz(writeNpy(array))),
   };
 }
@@ -31,7 +34,7 @@ export function arrayFromJson(node: Dict, reserve: (bytes: number) => void): NDA
   const zip = isPlainObject(form) && typeof form.data === "string" ? fromBase64(form.data) : undefined;
   if (!zip) throw new Error("its data is not base64");
   const array = readNpy(readNpz(zip, reserve));
-  const { dtype = array.dtype, shape = array.shape } = form as Dict;
+  const { dtype = array.dtype, shape = array.shape, attrs } = form as Dict;
   if (
     !namesDType(String(dtype), array.dtype) ||
     !Array.isArray(shape) ||
@@ -39,5 +42,6 @@ export function arrayFromJson(node: Dict, reserve: (bytes: number) => void): NDA
   ) {
     throw new Error(`its dtype and shape differ from those of its data, ${array.dtype} [${array.shape}]`);
   }
+  if (attrs !== undefined) array.attrs = attrsFromJson(attrs, (inner) => arrayFromJson(inner, reserve));
   return array;
 }

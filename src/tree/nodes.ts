@@ -35,6 +35,8 @@ export type NativeKind =
   | "datetime"
   /** `NDArray`, possibly lazy, not base64 of an npz. */
   | "ndarray"
+  /** An `NDArray` that has `attrs`, which the backend then stores too. Without this, such an array is in the JSON form. */
+  | "arrayAttrs"
   /** NaN and the infinities as numbers, not text. */
   | "nonFinite"
   /** -0 as a number, not text. */

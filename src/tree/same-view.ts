@@ -1,14 +1,11 @@
+import { sameAttrs } from "../array/attrs.js";
 import { NDArray } from "../array/ndarray.js";
 import { type Dict, isPlainObject } from "../base/objects.js";
 
 /** Deep equality of what steps see. Arrays compare by identity, so that lazy ones stay unread, unless `readArrays`. */
 export function sameView(left: unknown, right: unknown, readArrays = false): boolean {
   if (Object.is(left, right)) return true;
-  if (readArrays && left instanceof NDArray && right instanceof NDArray) {
-    if (left.dtype !== right.dtype || `${left.shape}` !== `${right.shape}`) return false;
-    const { data } = right;
-    return left.data.every((element: unknown, index: number) => Object.is(element, data[index]));
-  }
+  if (readArrays && left instanceof NDArray) return sameAttrs(left, right);
   if (!(Array.isArray(left) ? Array.isArray(right) : isPlainObject(left) && isPlainObject(right))) return false;
   const [one, other] = [left, right] as Dict[];
   const keys = Object.keys(one);

@@ -13,7 +13,7 @@ export function exact(value) {
   const prototype = Object.getPrototypeOf(value);
   if (!ids.has(prototype)) ids.set(prototype, `${prototype?.constructor.name}#${ids.size}`);
   let parts;
-  if (value instanceof NDArray) parts = [value.dtype, `[${value.shape}]`, exact(value.data)];
+  if (value instanceof NDArray) parts = [value.dtype, `[${value.shape}]`, exact(value.data), exact(value.attrs)];
   else if (value instanceof Date || value instanceof RegExp) parts = [value.valueOf()];
   else if (value instanceof Set || value instanceof Map) parts = [...value].map(exact).sort();
   else if (Array.isArray(value) || ArrayBuffer.isView(value)) parts = Array.from(value, exact);

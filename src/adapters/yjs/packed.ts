@@ -1,6 +1,8 @@
 // Parts as plain values that Yjs stores exactly. A scalar is itself, and anything else is a list that starts with a tag.
+
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
+import { hasAttrs } from "../../array/attrs.js";
 import { bytesToElements, elementsToBytes } from "../../array/bytes.js";
 import type { DType } from "../../array/dtype.js";
 import { NDArray } from "../../array/ndarray.js";
@@ -10,6 +12,8 @@ import { BackendError, invalid } from "../../base/errors.js";
 import { compareText, isObject } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import { isWellFormed } from "../../base/unicode.js";
+import { arrayFromJson, arrayToJson } from "../../tree/array-json.js";
+import { pastLimit, resolveLimits } from "../../tree/limits.js";
 import { numberToText } from "../../tree/scalar-text.js";
 import type { Group, Part } from "./parts.js";
 
@@ -22,6 +26,7 @@ export type Packed =
   | string
   | ["bigint", digits: string]
   | ["ndarray", dtype: DType, shape: number[], bytes: Uint8Array]
+  | ["annotated", arrayJson: string]
   | ["list", items: Packed[]]
   | ["object", entries: Entries]
   | ["instance", entries: Entries, name: string | null, version: number];
@@ -33,6 +38,7 @@ export function sortedFields({ fields }: Group): [string, Part][] {
 
 function packLeaf(value: unknown): Packed {
   if (typeof value === "bigint") return ["bigint", String(value)];
+  if (value instanceof NDArray && hasAttrs(value)) return ["annotated", JSON.stringify(arrayToJson(value))];
   if (value instanceof NDArray)
     return ["ndarray", value.dtype, [...value.shape], elementsToBytes(value.data, value.dtype)];
   if (value === null || typeof value === "boolean" || typeof value === "number") return value;
@@ -49,6 +55,11 @@ export function pack(part: Part): Packed {
   return envelope ? ["instance", entries, envelope.object ?? null, envelope.version] : ["object", entries];
 }
 
+function reserve(bytes: number): void {
+  const limits = resolveLimits(undefined);
+  if (bytes > limits.arrayBytes) throw pastLimit("arrayBytes", limits, `an array expands to ${bytes} bytes`);
+}
+
 export function unpack(packed: Packed): Part {
   if (!isObject(packed)) return { kind: "leaf", value: packed };
   switch (packed[0]) {
@@ -56,6 +67,8 @@ export function unpack(packed: Packed): Part {
       return { kind: "leaf", value: BigInt(packed[1]) };
     case "ndarray":
       return { kind: "leaf", value: new NDArray(bytesToElements(packed[3], packed[1]), packed[2], packed[1]) };
+    case "annotated":
+      return { kind: "leaf", value: arrayFromJson(JSON.parse(packed[1]), reserve) };
     case "list":
       return { kind: "list", items: packed[1].map(unpack) };
     case "object":

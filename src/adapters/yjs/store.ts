@@ -20,7 +20,7 @@ import { fromView, type Group, type Origins, toView, zip } from "./parts.js";
 import { readInstance } from "./read.js";
 
 /** Text with a lone surrogate is not among them. */
-const TRAITS = { native: ["ndarray", "nonFinite", "negativeZero", "bigint"] } as const;
+const TRAITS = { native: ["ndarray", "arrayAttrs", "nonFinite", "negativeZero", "bigint"] } as const;
 
 export interface Reading {
   readonly value: object;

@@ -1,5 +1,5 @@
 import { DTYPES, type DType, type TypedArray, widen, widens } from "../../array/dtype.js";
-import { lazyArray, NDArray, sourceOf } from "../../array/ndarray.js";
+import { lazyArray, NDArray, sourceOf, withAttrsOf } from "../../array/ndarray.js";
 import { elementCount } from "../../array/ranges.js";
 import { fromBase64 } from "../../base/base64.js";
 import { isBytes, typedArrayName } from "../../base/brands.js";
@@ -126,12 +126,13 @@ export function readArray(spec: SpecOf<"ndarray" | "typedArray">, stored: unknow
   const node = spec.dtype === "uint8" && typeof stored === "string" ? fromBase64(stored) : stored;
   let array = Array.isArray(node) ? fromNestedList(node, spec.dtype) : storedArray(node, reader);
   if (!array || !widens(array.dtype, spec.dtype ?? array.dtype)) return NO_MATCH;
-  if (spec.dtype && spec.dtype !== array.dtype) array = widened(array, spec.dtype);
+  if (spec.dtype && spec.dtype !== array.dtype) array = withAttrsOf(array, widened(array, spec.dtype));
   if (spec.kind === "typedArray") {
     if (array.shape.length !== 1) return NO_MATCH;
     const { buffer, byteOffset, length } = array.data;
     return new spec.Data(buffer, byteOffset, length);
   }
-  if (isPreloaded(reader)) return sourceOf(array) ? new NDArray(array.data, array.shape, array.dtype) : array;
-  return reader.options.metadataOnly ? withheld(array, reader) : array;
+  if (isPreloaded(reader))
+    return sourceOf(array) ? withAttrsOf(array, new NDArray(array.data, array.shape, array.dtype)) : array;
+  return reader.options.metadataOnly ? withAttrsOf(array, withheld(array, reader)) : array;
 }

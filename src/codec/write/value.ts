@@ -1,9 +1,8 @@
 import { toBase64 } from "#platform";
-import { elementsToBytes } from "../../array/bytes.js";
-import { DTYPES, type TypedArray } from "../../array/dtype.js";
-import { type Complex, NDArray, sourceOf } from "../../array/ndarray.js";
+import type { TypedArray } from "../../array/dtype.js";
+import { type Complex, NDArray } from "../../array/ndarray.js";
 import { isBytes, isDate, isMap, isSet, localBytes } from "../../base/brands.js";
-import { messageOf, ValidationError } from "../../base/errors.js";
+import { messageOf } from "../../base/errors.js";
 import { type Dict, isPlainObject, setOwn } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import { hasForm, memberFor } from "../../schema/accept.js";
@@ -12,13 +11,13 @@ import { classOfValue, type Definition, definitionOfValue } from "../../schema/d
 import { mismatch } from "../../schema/expected.js";
 import type { SpecOf, TypeNode } from "../../schema/type-node.js";
 import { holdsNull } from "../../schema/union.js";
-import { arrayToJson } from "../../tree/array-json.js";
 import { ENVELOPE, isReservedKey } from "../../tree/keys.js";
 import { keyFromText, keyToText } from "../../tree/map-keys.js";
 import { Float, type Tree, type TreeObject, Vector } from "../../tree/nodes.js";
 import { datetimeToText, regexpFromText, regexpToText, rememberedText } from "../../tree/scalar-text.js";
 import { Reader } from "../read/reader.js";
 import { view } from "../read/view.js";
+import { writeArray } from "./array.js";
 import { VIEWER, writeInstance, writeObject } from "./instance.js";
 import { readsBack } from "./read-back.js";
 import { inStableOrder } from "./set-order.js";
@@ -32,19 +31,6 @@ const VECTOR_KINDS: Partial<Record<string, Vector["kind"]>> = {
   string: "str",
   boolean: "bool",
 };
-
-export function writeArray(array: NDArray, writer: Writer): Tree {
-  try {
-    if (!writer.native.ndarray) return arrayToJson(array);
-    // Checked here, where the path is known.
-    const narrow = array.dtype === "float16" || DTYPES[array.dtype].kind === "b";
-    if (narrow && !sourceOf(array)) elementsToBytes(array.data, array.dtype);
-    return array;
-  } catch (error) {
-    if (!(error instanceof ValidationError)) throw error;
-    return writer.refuse(error.message);
-  }
-}
 
 export function writeDatetime(date: Date, { native }: Writer): Tree {
   return native.datetime && rememberedText(date) === undefined ? new Date(date.getTime()) : datetimeToText(date);

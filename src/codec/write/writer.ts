@@ -21,7 +21,14 @@ export function toNatives(kinds: readonly NativeKind[] | undefined): Natives {
 }
 
 /** The form that steps see. */
-export const VIEW_NATIVES: Natives = toNatives(["ndarray", "nonFinite", "negativeZero", "bigint", "loneSurrogate"]);
+export const VIEW_NATIVES: Natives = toNatives([
+  "ndarray",
+  "arrayAttrs",
+  "nonFinite",
+  "negativeZero",
+  "bigint",
+  "loneSurrogate",
+]);
 
 /** Whether a save writes other keys than the classes' own, which generated code and columns know nothing of. */
 export function editsFields({ asVersion, only, omit, writeAliases }: EncodeOptions): boolean {
