@@ -11,8 +11,8 @@ import { type Dict, isPlainObject } from "../base/objects.js";
 import { show } from "../base/show.js";
 import { deliver } from "../base/warnings.js";
 import { realTarget } from "../io/atomic.js";
-import { sameBytes } from "../io/backup.js";
 import { type FilePath, toFile } from "../io/paths.js";
+import { sameBytes } from "../io/unchanged.js";
 import { copyValue } from "../schema/defaults.js";
 import {
   classOfValue,

@@ -10,9 +10,11 @@ import type { Warning } from "../base/warnings.js";
 import { deliver } from "../base/warnings.js";
 import { checkSize, decodeContext, decodeTree } from "../codec/bytes.js";
 import { type Loaded, readDocument } from "../codec/document.js";
-import { realTarget, replaceFile, writeChunks } from "../io/atomic.js";
-import { keepBackup, readIfPresent, sameBytes } from "../io/backup.js";
+import { inTurn, realTarget, replaceFile, writeChunks } from "../io/atomic.js";
+import { keepBackup, readIfPresent } from "../io/backup.js";
 import { rewrite, surveyOf } from "../io/rewrite.js";
+import { refuseIfMounted } from "../io/target.js";
+import { FileChanged, readingOf, sameBytes } from "../io/unchanged.js";
 import type { VersionedConstructor } from "../schema/definition.js";
 import { versionIn } from "../tree/envelope.js";
 
@@ -74,6 +76,7 @@ export class Store {
     if (!state) return;
     // The system lets root write anything, but a file without write bits is meant to stay as it is.
     if ((state.mode & 0o222) === 0) throw new BackendError("cannot write the file: it is read-only. Change its mode.");
+    refuseIfMounted(realTarget(this.file));
     await access(this.file, constants.W_OK);
     await access(dirname(realTarget(this.file)), constants.W_OK);
   }
@@ -95,16 +98,15 @@ export class Store {
     const losesValues = !old.loaded || old.loaded.migrated || old.warnings.some(({ code }) => code === "FALLBACK_USED");
     const needsBackup = options.backup !== false && (losesValues || losesComments || loses.length > 0);
     const backup = old.bytes && needsBackup ? await keepBackup(target, old.bytes, versionIn(old.tree)) : undefined;
-    const changed = new Error();
+    const fill = async (descriptor: number, temporary: string): Promise<void> => {
+      if (!old.bytes && options.mode !== undefined) await chmod(temporary, options.mode);
+      await writeChunks(descriptor, [bytes]);
+    };
     try {
-      await replaceFile(target, async (descriptor, temporary) => {
-        if (!old.bytes && options.mode !== undefined) await chmod(temporary, options.mode);
-        await writeChunks(descriptor, [bytes]);
-        // An editor takes no lock, and a process that stalls loses its own.
-        if (!sameBytes(await this.bytes(), old.bytes)) throw changed;
-      });
+      // An editor takes no lock, nor does `save`, and a process that stalls loses its own.
+      await inTurn(target, () => replaceFile(target, fill, { madeFrom: readingOf(file, old.bytes) }));
     } catch (error) {
-      if (error === changed) return false;
+      if (error instanceof FileChanged) return false;
       throw error;
     }
     if (losesComments)

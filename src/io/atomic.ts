@@ -1,34 +1,21 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { rename } from "node:fs/promises";
-import { basename, dirname, join, resolve } from "node:path";
+import { tmpdir } from "node:os";
+import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { processWide } from "../base/copies.js";
-import { BackendError } from "../base/errors.js";
 import { codeOf } from "../base/file-errors.js";
+import { finishAccess, prepareAccess } from "./access.js";
+import { refuseIfMounted, replaceable, standardStreamAt } from "./target.js";
+import { FileChanged, type Reading } from "./unchanged.js";
+
+export { realTarget } from "./target.js";
 
 /** On Windows, virus scanners and indexers hold a file for a moment. */
 const BUSY_CODES = ["EPERM", "EBUSY", "EACCES"];
 const RETRY_DELAYS = [10, 20, 40, 80, 160, 320, 640];
-
-/** The file that a path leads to, even through a symlink whose target does not exist yet. */
-export function realTarget(path: string): string {
-  try {
-    return fs.realpathSync.native(path);
-  } catch (error) {
-    if (codeOf(error) !== "ENOENT") throw error;
-  }
-  const folder = fs.realpathSync.native(dirname(path));
-  const file = join(folder, basename(path));
-  let link: string;
-  try {
-    link = fs.readlinkSync(file);
-  } catch {
-    return file;
-  }
-  return realTarget(resolve(folder, link));
-}
 
 const queues = processWide("queues", () => new Map<string, Promise<unknown>>());
 
@@ -43,27 +30,24 @@ export function inTurn<T>(target: string, task: () => Promise<T>): Promise<T> {
   return result;
 }
 
-/** The state of the file that is about to be replaced. A rename would succeed even where a write would not. */
-function replaceable(target: string): fs.Stats | undefined {
-  const old = fs.statSync(target, { throwIfNoEntry: false });
-  if (old && !old.isFile())
-    throw new BackendError(
-      `cannot write the file: it is ${old.isDirectory() ? "a folder" : "not a regular file"}. Give the path of a file.`,
-    );
-  if (old) fs.accessSync(target, fs.constants.W_OK);
-  return old;
+/** With a reading, the check and the rename are one synchronous step, to leave other writers the least room. */
+async function renameIfCurrent(from: string, to: string, madeFrom: Reading | undefined): Promise<void> {
+  if (!madeFrom) return rename(from, to);
+  if (!madeFrom.isCurrent()) throw new FileChanged(madeFrom.file);
+  fs.renameSync(from, to);
 }
 
-async function renameWithRetries(from: string, to: string): Promise<void> {
+async function renameWithRetries(from: string, to: string, madeFrom: Reading | undefined): Promise<void> {
   for (const delay of RETRY_DELAYS) {
     try {
-      return await rename(from, to);
+      return await renameIfCurrent(from, to, madeFrom);
     } catch (error) {
       if (!BUSY_CODES.includes(codeOf(error) ?? "")) throw error;
+      refuseIfMounted(to, error);
       await sleep(delay);
     }
   }
-  await rename(from, to);
+  await renameIfCurrent(from, to, madeFrom);
 }
 
 /** The name of a temporary file. Its group is the `stemOf` its target. */
@@ -104,45 +88,56 @@ export async function writeChunks(descriptor: number, chunks: readonly Uint8Arra
   }
 }
 
-function copyAccess({ uid, gid, mode }: fs.Stats, descriptor: number): void {
-  const copies = [
-    () => fs.fchownSync(descriptor, -1, gid),
-    () => fs.fchownSync(descriptor, uid, -1),
-    () => fs.fchmodSync(descriptor, mode & 0o7777),
-  ];
-  for (const copy of copies) {
-    try {
-      copy();
-    } catch {
-      // Only root may give a file away, and some file systems have no owners or modes.
-    }
+type Fill<T> = (descriptor: number, temporary: string) => Promise<T>;
+
+/** Adds a whole document to a redirected standard stream, after what the program has already printed there. */
+async function writeThrough<T>(stream: number, fill: Fill<T>): Promise<T> {
+  const temporary = temporaryBeside(join(tmpdir(), "hashpin"));
+  const descriptor = fs.openSync(temporary, "wx", 0o600);
+  try {
+    const result = await closeAfter(descriptor, () => fill(descriptor, temporary));
+    for await (const chunk of fs.createReadStream(temporary)) await writeChunks(stream, [chunk]);
+    return result;
+  } finally {
+    fs.rmSync(temporary, { force: true });
   }
+}
+
+export interface ReplaceOptions {
+  /** The file that the content comes from. If that has changed since, `FileChanged` is thrown and nothing is replaced. */
+  madeFrom?: Reading | undefined;
+  /** The file whose owner, mode and ACL the new one gets. By default, the one that it replaces. */
+  accessOf?: string;
+  /** A caller that replaces many files may sync their folder itself, once: until then a power cut may bring back an old one. */
+  syncsFolder?: boolean;
 }
 
 /**
  * Replaces `target` (from `realTarget`) in one step, with a temporary file that `fill` writes through its descriptor or
  * its path. Whatever fails, the old file stays whole. Only the calls that wait for the disk go to the thread pool, since
  * for a small file the trips there cost more than all the rest.
- *
- * A caller that replaces many files may sync their folder itself, once: until then a power cut may bring back an old one.
  */
 export async function replaceFile<T>(
   target: string,
-  fill: (descriptor: number, temporary: string) => Promise<T>,
-  { syncsFolder = true } = {},
+  fill: Fill<T>,
+  { madeFrom, accessOf, syncsFolder = true }: ReplaceOptions = {},
 ): Promise<T> {
   const old = replaceable(target);
+  const stream = standardStreamAt(target);
+  if (stream !== undefined) return writeThrough(stream, fill);
+  const access = accessOf ? { file: accessOf, stats: fs.statSync(accessOf) } : old && { file: target, stats: old };
   const temporary = temporaryBeside(target);
-  // The old mode from the start, so that a private file is never readable by others.
-  const descriptor = fs.openSync(temporary, "wx", old ? (old.mode & 0o777) | 0o600 : 0o666);
+  // Private at first, so that nobody can open it who may not read the old one.
+  const descriptor = fs.openSync(temporary, "wx", access ? 0o600 : 0o666);
   try {
     const result = await closeAfter(descriptor, async () => {
+      if (access) await prepareAccess(access, descriptor, temporary);
       const filled = await fill(descriptor, temporary);
-      if (old) copyAccess(old, descriptor);
+      if (access) finishAccess(access, descriptor);
       await syncFile(descriptor);
       return filled;
     });
-    await renameWithRetries(temporary, target);
+    await renameWithRetries(temporary, target, madeFrom);
     if (syncsFolder) await syncFolder(dirname(target));
     return result;
   } catch (error) {

@@ -14,6 +14,7 @@ import type { ClassOf, ValueOf } from "../schema/type.js";
 import { hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE } from "../tree/keys.js";
 import { type FilePath, toFile } from "./paths.js";
+import { startReading } from "./unchanged.js";
 
 const SNIFFED_BYTES = 512;
 
@@ -100,9 +101,9 @@ export async function loadAny<const Classes extends readonly ClassOf<object>[]>(
   if (!Array.isArray(classes)) throw new DefinitionError(`loadAny: expected a list of classes, found ${show(classes)}`);
   const { upgradeInPlace = false } = options;
   const file = toFile(path);
+  const reading = upgradeInPlace ? startReading(file) : undefined;
   const loaded = await loadFile(classes.map(requireClass), file, options, upgradeInPlace);
-  if (upgradeInPlace && loaded.migrated)
-    await (await import("./upgrade.js")).upgradeFile(file, loaded.tree, loaded, options);
+  if (reading && loaded.migrated) await (await import("./upgrade.js")).upgradeFile(reading, loaded, options);
   return loaded.value as ValueOf<Classes[number]>;
 }
 

@@ -3,7 +3,7 @@ import { backendFor } from "../backend/registry.js";
 import { fileError } from "../base/file-errors.js";
 import { backendError, encodeContext, encodeTree } from "../codec/bytes.js";
 import { writeDocument } from "../codec/document.js";
-import { inTurn, realTarget, replaceFile, writeChunks } from "./atomic.js";
+import { inTurn, type ReplaceOptions, realTarget, replaceFile, writeChunks } from "./atomic.js";
 import { type FilePath, toFile } from "./paths.js";
 
 /**
@@ -16,12 +16,19 @@ export async function save(value: object, path: FilePath, options: SaveOptions =
   await saveChecked(value, toFile(path), options);
 }
 
-/** `verify` may read the temporary file, and throw to keep the old one. */
+interface Checks extends Pick<ReplaceOptions, "madeFrom"> {
+  /** Is given the temporary file while it is empty. */
+  prepare?: (temporary: string) => Promise<void>;
+  /** May read the temporary file, and throw to keep the old one. */
+  verify?: (temporary: string) => Promise<void>;
+}
+
+/** A save of what was read from a file. */
 export async function saveChecked(
   value: object,
   file: string,
   options: SaveOptions,
-  verify?: (temporary: string) => Promise<void>,
+  { prepare, verify, madeFrom }: Checks = {},
 ): Promise<void> {
   const entry = backendFor(file, options.backend);
   const tree = writeDocument(value, entry.traits, options, file);
@@ -32,6 +39,7 @@ export async function saveChecked(
       const backend = await entry.load();
       const chunks = backend.writeFile ? [] : encodeTree(tree, backend, context);
       const fill = async (descriptor: number, temporary: string): Promise<(() => void) | undefined> => {
+        await prepare?.(temporary);
         await writeChunks(descriptor, chunks);
         const committed = await backend.writeFile?.(tree, temporary, context, target).catch((error) => {
           throw backendError(error, backend, "write", file);
@@ -39,7 +47,7 @@ export async function saveChecked(
         await verify?.(temporary);
         return committed;
       };
-      (await replaceFile(target, fill))?.();
+      (await replaceFile(target, fill, { madeFrom }))?.();
     });
   } catch (error) {
     throw fileError(error, "write", file);

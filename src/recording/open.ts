@@ -20,6 +20,7 @@ import { writeDocument } from "../codec/document.js";
 import { inTurn, realTarget, replaceFile } from "../io/atomic.js";
 import { loadFile } from "../io/load.js";
 import { type FilePath, toFile } from "../io/paths.js";
+import { FileChanged, type Reading, startReading } from "../io/unchanged.js";
 import { classOfValue, requireClass } from "../schema/definition.js";
 import type { ClassOf } from "../schema/type.js";
 import { classType } from "../schema/type-node.js";
@@ -42,13 +43,16 @@ function setupFor(value: object, name: string, target: string, options: SessionO
   return { name, target, root, options, settings: { filter: filterFor(compression), growthOf: growthFor(options) } };
 }
 
-async function writeAnew({ target, root, settings }: SessionSetup): Promise<void> {
-  await replaceFile(target, async (_descriptor, temporary) =>
-    new DiskStorage(temporary, "r+").closeAfter((storage) =>
-      new H5File(runtime, storage, "create").closeAfter((file) =>
-        file.run(() => new MemberWriter(file, settings).fill("/", root)),
+async function writeAnew({ target, root, settings }: SessionSetup, madeFrom?: Reading): Promise<void> {
+  await replaceFile(
+    target,
+    async (_descriptor, temporary) =>
+      new DiskStorage(temporary, "r+").closeAfter((storage) =>
+        new H5File(runtime, storage, "create").closeAfter((file) =>
+          file.run(() => new MemberWriter(file, settings).fill("/", root)),
+        ),
       ),
-    ),
+    { madeFrom },
   );
 }
 
@@ -128,6 +132,7 @@ export async function resumeRecording<T extends object>(
   const name = toFile(path);
   return open(name, async (target) => {
     const { limits, onWarning } = options;
+    const reading = startReading(name);
     const { value, migrated } = await loadFile(
       [requireClass(Class)],
       name,
@@ -143,7 +148,8 @@ export async function resumeRecording<T extends object>(
     if (hasEnvelopeKey(found, "format"))
       throw new BackendError("a recording cannot hold tables or shared references. Save the file without them first.");
     const setup = setupFor(value, name, target, { ...options, appendAxes: appendAxesIn(found) });
-    if (!hasEnvelopeKey(found, "recording") || !fits(found, setup.root)) await writeAnew(setup);
+    if (!hasEnvelopeKey(found, "recording") || !fits(found, setup.root)) await writeAnew(setup, reading);
+    else if (!reading.isCurrent()) throw new FileChanged(name);
     return { value: value as T, setup };
   });
 }

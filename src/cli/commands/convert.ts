@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import { backendFor } from "../../backend/registry.js";
 import { messageOf, placed } from "../../base/errors.js";
 import { syncFolder } from "../../io/atomic.js";
+import { realTarget, standardStreamAt } from "../../io/target.js";
 import { isJsonLines, namedFormat } from "../../stream/formats.js";
 import type { ReadFlags, WriteFlags } from "../data/flags.js";
 import { wholeNumber, withReadFlags, withWriteFlags } from "../data/flags.js";
@@ -37,7 +38,8 @@ async function convert(source: string, target: string, flags: ConvertFlags): Pro
     await syncFolder(dirname(realpathSync(target)));
   }
   for (const { message } of input.warnings) console.error(`warning: ${message}`);
-  console.log(placed(`${source} -> ${target}`));
+  // A document that went to the standard output must be all that is there.
+  if (standardStreamAt(realTarget(target)) !== 1) console.log(placed(`${source} -> ${target}`));
 }
 
 export function register(program: Command): void {

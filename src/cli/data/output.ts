@@ -9,10 +9,12 @@ import { fileError } from "../../base/file-errors.js";
 import { decode } from "../../codec/bytes.js";
 import { type Loaded, readDocument } from "../../codec/document.js";
 import { sameContent } from "../../codec/same-content.js";
+import { copyAcl } from "../../io/access.js";
 import { realTarget, replaceFile, writeChunks } from "../../io/atomic.js";
 import { keepBackup } from "../../io/backup.js";
 import { isTextFormat, rewrite, surveyOf } from "../../io/rewrite.js";
 import { saveChecked } from "../../io/save.js";
+import { type Reading, startReading } from "../../io/unchanged.js";
 import { classOfValue } from "../../schema/definition.js";
 import { BACKENDS, type RecordFormat } from "../../stream/formats.js";
 import { recordEncoder, writeAllTo } from "../../stream/sink.js";
@@ -29,6 +31,7 @@ const QUIET = { onWarning: (): void => {} };
 /** Writes what an input holds to a file, which is replaced only once the result has been read back and compared. */
 export class Output {
   /** Made before the input is read, so that any later change to it shows. */
+  private readonly reading: Reading;
   private readonly source: Stats;
 
   constructor(
@@ -37,6 +40,7 @@ export class Output {
     private readonly flags: WriteFlags & Pick<SaveOptions, "indent" | "tables"> & { to?: string | undefined },
   ) {
     this.source = stateOf(input.file);
+    this.reading = startReading(input.file);
   }
 
   private refuseLoss(what: string | undefined): void {
@@ -88,25 +92,20 @@ export class Output {
     throw new BackendError(`the result was not kept, because it does not read back the same: ${problem}`);
   }
 
-  /** The last things before a temporary file replaces the target. */
-  private async seal(temporary: string): Promise<void> {
-    const { ino, size, mtimeMs } = stateOf(this.input.file);
-    if (ino !== this.source.ino || size !== this.source.size || mtimeMs !== this.source.mtimeMs)
-      throw new BackendError("another program changed the file meanwhile. Run again.", { file: this.input.file });
-    await this.shield(temporary);
-  }
-
   /** A copy of a private file is private too. A file that is replaced gets its own mode back afterwards. */
   private async shield(temporary: string): Promise<void> {
-    if (this.file !== this.input.file) await chmod(temporary, (this.source.mode & 0o666) | 0o600).catch(() => {});
+    if (this.file === this.input.file) return;
+    if (!existsSync(this.file)) await copyAcl({ file: this.input.file, stats: this.source }, temporary);
+    await chmod(temporary, (this.source.mode & 0o666) | 0o600).catch(() => {});
   }
 
-  private async replace(fill: Parameters<typeof replaceFile<void>>[1]): Promise<void> {
+  private async replace(fill: (descriptor: number) => Promise<void>): Promise<void> {
     try {
-      await replaceFile(realTarget(this.file), async (descriptor, temporary) => {
-        await fill(descriptor, temporary);
-        await this.seal(temporary);
-      });
+      const shielded = async (descriptor: number, temporary: string): Promise<void> => {
+        await this.shield(temporary);
+        await fill(descriptor);
+      };
+      await replaceFile(realTarget(this.file), shielded, { madeFrom: this.reading });
     } catch (error) {
       throw fileError(error, "write", this.file);
     }
@@ -123,14 +122,12 @@ export class Output {
   }
 
   async document(document: Document): Promise<void> {
-    const { input, file } = this;
+    const { input, file, reading: madeFrom } = this;
     const options = await this.plan(document);
     const { backend } = options;
-    const check = async (temporary: string): Promise<void> => {
-      await this.verify(temporary, document, backend);
-      await this.seal(temporary);
-    };
-    if (backend.writeFile) return saveChecked(document.value, file, options, check);
+    const verify = (temporary: string): Promise<void> => this.verify(temporary, document, backend);
+    if (backend.writeFile)
+      return saveChecked(document.value, file, options, { verify, madeFrom, prepare: (empty) => this.shield(empty) });
     try {
       const old = isTextFormat(backend) && options.keepsFormat ? readFileSync(input.file) : undefined;
       const indent = options.indent ?? (old && !old.subarray(0, -1).includes("\n") ? 0 : undefined);
@@ -139,10 +136,10 @@ export class Output {
       const fill = async (descriptor: number, temporary: string): Promise<void> => {
         await this.shield(temporary);
         await writeChunks(descriptor, [bytes]);
-        await check(temporary);
+        await verify(temporary);
         if (old && losesComments) await this.keepComments(old, document.version);
       };
-      await replaceFile(realTarget(file), fill, { syncsFolder: false });
+      await replaceFile(realTarget(file), fill, { madeFrom, syncsFolder: false });
     } catch (error) {
       throw fileError(error, "write", file);
     }
