@@ -4,7 +4,7 @@ import type { Column } from "./table.js";
 /** The texts of a column in less room: row i is `distinct[codes[i]]`, or part i of ASCII bytes split at zeros. */
 export type PackedTexts = { rows: number } & ({ distinct: string[]; codes: Uint8Array } | { joined: Uint8Array });
 
-export function textsByCode(distinct: readonly string[], codes: Uint8Array): string[] {
+function textsByCode(distinct: readonly string[], codes: Uint8Array): string[] {
   const texts = new Array<string>(codes.length);
   for (let row = 0; row < codes.length; row++) texts[row] = distinct[codes[row]];
   return texts;

@@ -117,7 +117,7 @@ export function splitRows<T>(items: readonly T[], lengths: Uint32Array): T[][] {
 }
 
 /** Puts the variants of a mixed column back in row order. */
-export function interleave<T>(variants: readonly (readonly T[])[], tags: Uint8Array): T[] {
+function interleave<T>(variants: readonly (readonly T[])[], tags: Uint8Array): T[] {
   const next = new Uint32Array(variants.length);
   const rows = new Array<T>(tags.length);
   for (let row = 0; row < tags.length; row++) rows[row] = variants[tags[row]][next[tags[row]]++];

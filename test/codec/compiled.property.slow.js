@@ -32,13 +32,23 @@ const WRONG = [
 
 afterEach(() => configure({ codeGeneration: true }));
 
+/** How often users' code has run, by kind. Part of an outcome. */
+let calls = {};
+const counted =
+  (kind, run) =>
+  (...given) => {
+    calls[kind] = (calls[kind] ?? 0) + 1;
+    return run(...given);
+  };
+
 function outcome(run) {
   const options = listening();
+  calls = {};
   try {
-    return exact([run(options), options.seen]);
+    return exact([run(options), options.seen, calls]);
   } catch (error) {
     if (!error.code) throw error;
-    return exact([error.code, error.message, error.issues, error.fromVersion]);
+    return exact([error.code, error.message, error.issues, error.fromVersion, calls]);
   }
 }
 
@@ -157,18 +167,11 @@ test("declarative steps, modifiers and class options", () => {
     (value) => [value],
     (value) => value.missing.part,
     () => undefined,
-  ];
+  ].map((convert) => counted("convert", convert));
   const operation = fc.oneof(
     fc.tuple(fc.constant("rename"), name, name),
     fc.tuple(fc.constant("drop"), name),
-    fc.tuple(
-      fc.constant("add"),
-      name,
-      fc.oneof(
-        cell,
-        fc.constant(() => 2),
-      ),
-    ),
+    fc.tuple(fc.constant("add"), name, fc.oneof(cell, fc.constant(counted("add", () => 2)))),
     fc.tuple(fc.constant("convert"), name, fc.constantFrom(...converters)),
   );
   const type = fc.constantFrom(
@@ -179,7 +182,11 @@ test("declarative steps, modifiers and class options", () => {
     t.nullable(t.int().max(5)),
     t.int().fallback(3),
     t.list(t.int()).min(1).default([2]),
-    t.nullable(t.int()).check((n) => n < 5, "too high"),
+    t.nullable(t.int()).check(
+      counted("check", (n) => n < 5),
+      "too high",
+    ),
+    t.int().default(counted("default", () => 4)),
   );
   const options = fc.record({ unknown: fc.constantFrom("preserve", "ignore", "error"), skipDefaults: fc.boolean() });
   fc.assert(
@@ -209,6 +216,51 @@ test("declarative steps, modifiers and class options", () => {
       },
     ),
     { ...settings, numRuns: settings.numRuns * 4 },
+  );
+});
+
+test("users' code runs as often as in the interpreter, wherever a long list has a warning or an issue", () => {
+  const build = counted("constructor", (n) => {
+    if (n === 1.5) throw new Error("refused");
+  });
+  const fields = {
+    n: t.float().check(
+      counted("check", (n) => n !== 2 ** 60),
+      "too high",
+    ),
+    id: t.int().default(counted("default", () => 1)),
+    tag: t.custom("Tag", {
+      wire: t.string(),
+      is: (tag) => tag instanceof URL,
+      encode: String,
+      decode: counted("decode", (text) => new URL(text)),
+    }),
+    level: t.int().fallback(0),
+  };
+  const steps = fc.constantFrom(
+    migration().convert(
+      "n",
+      counted("convert", (n) => n?.valueOf() ?? n.missing),
+    ),
+    counted("step", (data) => data),
+  );
+  fc.assert(
+    fc.property(steps, fc.array(damage, { minLength: 1, maxLength: 2 }), (step, damages) => {
+      class Part extends classOf(fields, { name: "Part", version: 2, migrations: { 1: step } }) {
+        constructor(given) {
+          super(given);
+          build(this.n);
+        }
+      }
+      const List = classOf({ rows: t.list(classOf({ one: Part, some: t.list(Part) }, { name: "Row" })) });
+      const part = (n) => stored({ n, tag: "a:b", level: 1 }, 1, "Part");
+      const plain = stored({
+        rows: Array.from({ length: ROWS }, (_, n) => stored({ one: part(n), some: [part(n)] }, 1, "Row")),
+      });
+      for (const one of damages) spoil(plain, structuredClone(one));
+      expectSameBothWays((options) => decode(List, JSON.stringify(plain), json, options));
+    }),
+    { ...settings, numRuns: settings.numRuns * 2 },
   );
 });
 

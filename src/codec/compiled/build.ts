@@ -1,6 +1,6 @@
 import { DEFINITION } from "../../base/marks.js";
 import { construct, type Definition, type VersionedConstructor } from "../../schema/definition.js";
-import { literal, Source } from "./source.js";
+import { literal, quote, Source } from "./source.js";
 
 /** Without it, the constructor that all classes share has to look each field up by name. */
 function compileAssign(definition: Definition): Definition["assign"] {
@@ -43,29 +43,24 @@ function mayKeepFields(Class: object): boolean {
   );
 }
 
-type Assemble = (count: number, ...columns: ArrayLike<unknown>[]) => unknown[];
-const assemblers = new WeakMap<VersionedConstructor, Assemble | undefined>();
-
-function compileAssembler(Class: VersionedConstructor): Assemble | undefined {
+/**
+ * Like `constructCode`, for code that runs once a row, after `setUp`. Where it can, one object serves every row, so
+ * that only the instances are allocated.
+ */
+export function repeatedConstructCode(
+  Class: VersionedConstructor,
+  values: readonly string[],
+  source: Source,
+): { setUp: string; construct: string } {
+  if (mayKeepFields(Class)) return { setUp: "", construct: constructCode(Class, values, source) };
   const { fields } = Class[DEFINITION];
-  const source = new Source();
-  const columns = fields.map((_, index) => `column${index}`);
-  const cells = columns.map((column) => `${column}[row]`);
-  const updates = fields.map(({ name }, index) => source.set("fields", name, cells[index]));
-  // Where it can, one object serves every row, so that only the instances are allocated.
-  const loop = mayKeepFields(Class)
-    ? `for (; row < count; row++) rows[row] = ${constructCode(Class, cells, source)};`
-    : `const fields = ${fieldsCode(Class, cells)};
-      for (; row < count; row++) { ${updates.join(" ")} rows[row] = ${constructFrom(Class, "fields", source)}; }`;
-  return source.compile(
-    "compiledRows",
-    ["count", ...columns].join(", "),
-    `if (count === 0) return []; const rows = new Array(count); let row = 0; ${loop} return rows;`,
-  );
-}
-
-/** Builds instances from one column of validated values for each field. */
-export function assemblerOf(Class: VersionedConstructor): Assemble | undefined {
-  if (!assemblers.has(Class)) assemblers.set(Class, compileAssembler(Class));
-  return assemblers.get(Class);
+  // The literal has made `__proto__` an own key, so assigning to it is safe.
+  const updates = fields.map(({ name }, index) => `fields[${quote(name)}] = ${values[index]}`);
+  return {
+    setUp: `const fields = ${fieldsCode(
+      Class,
+      fields.map(() => "undefined"),
+    )};`,
+    construct: constructFrom(Class, `(${[...updates, "fields"].join(", ")})`, source),
+  };
 }

@@ -1,6 +1,7 @@
 import { DEFINITION } from "../../base/marks.js";
 import type { Dict } from "../../base/objects.js";
 import { storedNameOf } from "../../migrate/chain.js";
+import type { Fold } from "../../migrate/fold.js";
 import { type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
 import { state } from "../../schema/state.js";
 import type { TypeNode } from "../../schema/type-node.js";
@@ -12,7 +13,7 @@ import { refused } from "../read/instance.js";
 import type { Reader } from "../read/reader.js";
 import { MISS } from "../read/shortcuts.js";
 import { readValue } from "../read/value.js";
-import { constructCode } from "./build.js";
+import { constructCode, repeatedConstructCode } from "./build.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
 import { convertList, type Slot, unchangedTest, warmingSlot } from "./pieces.js";
 import { quote, Source } from "./source.js";
@@ -90,6 +91,51 @@ function helperFor(type: TypeNode, owner: Definition, source: Source): string {
     ${interpret}`);
 }
 
+/** An expression for the value of the node `x`, which has failed `asIs`. Undefined is a field that is left out. */
+function readCode(type: TypeNode, x: string, owner: Definition, source: Source): string {
+  return `${x} === undefined ? ${source.bind(readMissing)}(${source.bind(type)}, reader) : ${helperFor(type, owner, source)}(${x}, reader)`;
+}
+
+/**
+ * Statements that run the folded steps on the nodes in `variables`, read the fields and return the instance.
+ * `made` has an expression for each field whose value comes from elsewhere.
+ */
+function instanceCode(
+  Class: VersionedConstructor,
+  version: number,
+  fold: Fold,
+  source: Source,
+  variables: readonly string[],
+  construct: string,
+  made: readonly (string | undefined)[] = [],
+): string {
+  const definition = Class[DEFINITION];
+  const migrates = version < definition.version;
+  const changes = fold.fields.flatMap((field, index) =>
+    field.changes.map((change) => ({ change, variable: variables[index] })),
+  );
+  const rank = ({ change }: (typeof changes)[number]): number =>
+    definition.steps.get(change.from)?.indexOf(change.operation) as number;
+  changes.sort((left, right) => left.change.from - right.change.from || rank(left) - rank(right));
+  const reads = definition.fields.map(({ name, type }, index) => {
+    const value = variables[index];
+    const read = `keys.push(${quote(name)}); ${value} = ${made[index] ?? readCode(type, value, definition, source)}; keys.pop();`;
+    return made[index] ? read : `if (!(${asIs(type, value, source)})) { ${read} }`;
+  });
+  const rename = (field: string): string => storedNameOf(definition, version, field);
+  return `
+    const before = issues.length;
+    ${changes.map(({ change, variable }) => `${variable} = ${source.bind(changeFunction(change, definition))}(${variable}, reader);`).join("\n")}
+    ${migrates ? "reader.migrated = true;" : ""}
+    ${reads.join("\n")}
+    if (issues.length > before) return ${migrates ? `${source.bind(notePlace)}(reader, before, keys.length, ${source.bind(rename)})` : "undefined"};
+    try {
+      return ${construct};
+    } catch (error) {
+      return ${source.bind(refused)}(${source.bind(Class)}, error, reader);
+    }`;
+}
+
 function compileReader(Class: VersionedConstructor, version: number): Read | undefined {
   const definition = Class[DEFINITION];
   const fold = foldFor(definition, version);
@@ -105,21 +151,6 @@ function compileReader(Class: VersionedConstructor, version: number): Read | und
   const present = [...variables, ...fold.dropped.map((name) => source.get("node", name))].map(
     (value) => ` + (${value} !== undefined)`,
   );
-  const changes = fold.fields.flatMap((field, index) =>
-    field.changes.map((change) => ({ change, variable: variables[index] })),
-  );
-  const rank = ({ change }: (typeof changes)[number]): number =>
-    definition.steps.get(change.from)?.indexOf(change.operation) as number;
-  changes.sort((left, right) => left.change.from - right.change.from || rank(left) - rank(right));
-  const reads = definition.fields.map(({ name, type }, index) => {
-    const value = variables[index];
-    return `if (!(${asIs(type, value, source)})) {
-      keys.push(${quote(name)});
-      ${value} = ${value} === undefined ? ${source.bind(readMissing)}(${source.bind(type)}, reader) : ${helperFor(type, definition, source)}(${value}, reader);
-      keys.pop();
-    }`;
-  });
-  const rename = (field: string): string => storedNameOf(definition, version, field);
   return source.compile(
     "compiledRead",
     "node, reader",
@@ -137,38 +168,61 @@ function compileReader(Class: VersionedConstructor, version: number): Read | und
     for (const key in node) count++;
     ${loads.join("\n")}
     if (count !== 4${present.join("")}) ${miss}
-    const before = issues.length;
-    ${changes.map(({ change, variable }) => `${variable} = ${source.bind(changeFunction(change, definition))}(${variable}, reader);`).join("\n")}
-    ${migrates ? "reader.migrated = true;" : ""}
-    ${reads.join("\n")}
-    if (issues.length > before) return ${migrates ? `${source.bind(notePlace)}(reader, before, keys.length, ${source.bind(rename)})` : "undefined"};
-    try {
-      return ${constructCode(Class, variables, source)};
-    } catch (error) {
-      return ${source.bind(refused)}(${source.bind(Class)}, error, reader);
-    }`,
+    ${instanceCode(Class, version, fold, source, variables, constructCode(Class, variables, source))}`,
   );
 }
 
-type ReadColumn = (nodes: readonly unknown[], reader: Reader) => unknown[];
-const columnReaders = new WeakMap<Definition, Map<TypeNode, ReadColumn | undefined>>();
+/** Gives the value of a column's next row. */
+export type Next = () => unknown;
+/** A field of a table's rows: its stored nodes, or what makes its values. */
+export type FieldSource = ArrayLike<unknown> | Next;
+type OpenRows = (reader: Reader, sources: readonly FieldSource[]) => Next;
+const rowReaders = new WeakMap<VersionedConstructor, Map<string, OpenRows | undefined>>();
 
-/** Reads the nodes of a column, where `undefined` is a field that is left out. */
-export function columnReaderOf(type: TypeNode, owner: Definition): ReadColumn | undefined {
-  const readers = columnReaders.get(owner) ?? new Map();
-  columnReaders.set(owner, readers);
+/** Reads one instance at each call, as `compileReader` does, from a source for each field. */
+export function rowReader(
+  Class: VersionedConstructor,
+  version: number,
+  fold: Fold,
+  sources: readonly FieldSource[],
+  reader: Reader,
+): Next | undefined {
+  const readers = rowReaders.get(Class) ?? new Map<string, OpenRows | undefined>();
+  rowReaders.set(Class, readers);
+  const made = sources.map((field, index) => (typeof field === "function" ? `column${index}()` : undefined));
+  const shape = `${version} ${made}`;
+  if (!readers.has(shape)) {
+    const source = new Source();
+    const variables = sources.map((_, index) => `value${index}`);
+    const { setUp, construct } = repeatedConstructCode(Class, variables, source);
+    const body = `
+      const { keys, issues } = reader;
+      ${sources.map((_, index) => `const column${index} = sources[${index}];`).join("\n")}
+      let next = 0;
+      ${setUp}
+      return function compiledRows() {
+        const row = next++;
+        ${variables.map((value, index) => (made[index] ? `let ${value};` : `let ${value} = column${index}[row];`)).join("\n")}
+        ${instanceCode(Class, version, fold, source, variables, construct, made)}
+      };`;
+    readers.set(shape, source.compile("openRows", "reader, sources", body));
+  }
+  return readers.get(shape)?.(reader, sources);
+}
+
+const nodeReaders = new WeakMap<Definition, Map<TypeNode, Read | undefined>>();
+
+/** Reads one node of a column, by the interpreter if generating code turns out to be forbidden. */
+export function nodeReaderOf(type: TypeNode, owner: Definition): Read {
+  const readers = nodeReaders.get(owner) ?? new Map();
+  nodeReaders.set(owner, readers);
   if (!readers.has(type)) {
     const source = new Source();
-    const body = `
-      let values = nodes;
-      for (let row = 0; row < nodes.length; row++) {
-        const node = nodes[row];
-        if (${asIs(type, "node", source)}) continue;
-        if (values === nodes) values = [...nodes];
-        values[row] = node === undefined ? ${source.bind(readMissing)}(${source.bind(type)}, reader) : ${helperFor(type, owner, source)}(node, reader);
-      }
-      return values;`;
-    readers.set(type, source.compile("compiledColumn", "nodes, reader", body));
+    const body = `return ${asIs(type, "node", source)} ? node : ${readCode(type, "node", owner, source)};`;
+    readers.set(type, source.compile("compiledNode", "node, reader", body));
   }
-  return readers.get(type);
+  return (
+    readers.get(type) ??
+    ((node, reader) => (node === undefined ? readMissing(type, reader) : readValue(type, node, owner, reader)))
+  );
 }
