@@ -14,7 +14,7 @@ const Old = Versioned({
 const old = new Old({
   title: "first light",
   probes: [0.5, 2].map((gain) => new Probe({ gain })),
-  frames: new NDArray(new Float32Array(256), [4, 64]),
+  frames: new NDArray(new Float32Array(256), [4, 64]).withAttrs({ units: "counts", valid_range: [0, Infinity] }),
 });
 const envelope = "__versionable__: {object: Scan, version: 2}\n";
 const cwd = linkedProject(scratch()("project"), {

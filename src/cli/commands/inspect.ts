@@ -46,6 +46,10 @@ function branches(shape: Shape, margin: string, depth: number): string[] {
       `${formatPath([key])}: ${label(part)}`,
       part,
     ]),
+    ...Object.entries(shape.attrs ?? {}).map(([key, part]): [string, Shape] => [
+      `@${formatPath([key])}: ${label(part)}`,
+      part,
+    ]),
     ...(shape.items ?? []).map((item): [string, Shape] => [
       `${item.count} ${item.count > 1 ? "like" : "×"} ${label(item)}`,
       item,
@@ -82,7 +86,7 @@ async function inspect(file: string, flags: InspectFlags): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command("inspect")
-    .description("Show the classes, versions, shapes and sizes in a file, with no schema needed.")
+    .description("Show the classes, versions, dtypes, shapes and attributes in a file, with no schema needed.")
     .argument("<file>")
     .option("--depth <n>", "levels of the tree to show", wholeNumber(0))
     .option("--json", "print the tree as JSON");

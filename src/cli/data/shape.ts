@@ -2,9 +2,10 @@ import { DTYPES, isDType } from "../../array/dtype.js";
 import { NDArray } from "../../array/ndarray.js";
 import { elementCount, isShape } from "../../array/ranges.js";
 import { isBytes, isDate } from "../../base/brands.js";
-import { type Dict, isPlainObject } from "../../base/objects.js";
+import { type Dict, isObject, isPlainObject, mapValues } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import { isArrayJson } from "../../tree/array-json.js";
+import { attrsFromJson } from "../../tree/attrs-json.js";
 import { hasEnvelope, openInstance } from "../../tree/envelope.js";
 import { REFERENCE } from "../../tree/keys.js";
 import { firstReading } from "../../tree/nodes.js";
@@ -25,9 +26,12 @@ export interface Shape {
   /** A scalar, or the id that a reference means, in a few words. */
   readonly value?: string;
   readonly fields?: Dict<Shape>;
+  readonly attrs?: Dict<Shape>;
   /** Each sort of item in a list: how many there are, and the first. */
   readonly items?: readonly (Shape & { count: number })[];
 }
+
+const ITEMS_SHOWN = 8;
 
 /** From the header alone. The packed data of text formats stays packed. */
 function arrayShape(node: NDArray | Dict): Shape {
@@ -35,8 +39,18 @@ function arrayShape(node: NDArray | Dict): Shape {
   const header = typeof text === "string" ? JSON.parse(text) : node;
   const dtype = String(header.dtype);
   const shape = [header.shape].flat().map(firstReading);
-  if (!isShape(shape)) return { kind: "array", dtype };
-  return { kind: "array", dtype, shape, bytes: isDType(dtype) ? elementCount(shape) * DTYPES[dtype].bytes : undefined };
+  const given: Dict =
+    node instanceof NDArray ? node.attrs : attrsFromJson(header.attrs ?? {}, (packed) => packed as never);
+  const attrs = Object.keys(given).length > 0 && { attrs: mapValues(given, attrShape) };
+  if (!isShape(shape)) return { kind: "array", dtype, ...attrs };
+  const bytes = isDType(dtype) ? elementCount(shape) * DTYPES[dtype].bytes : undefined;
+  return { kind: "array", dtype, shape, bytes, ...attrs };
+}
+
+/** A short list, such as the names of axes or a valid range, says most when it is shown whole. */
+function attrShape(value: unknown): Shape {
+  const isShort = Array.isArray(value) && value.length <= ITEMS_SHOWN && !value.some(isObject);
+  return isShort ? { kind: "value", value: `[${value.map(show).join(", ")}]` } : shapeOf(value);
 }
 
 /** Items are alike if they hold the same classes at the same versions, so that one old object is never hidden. */
