@@ -38,5 +38,5 @@ def canonical(hint):
 
 def pin(cls):
     hints = typing.get_type_hints(cls)
-    names = sorted(field.name for field in dataclasses.fields(cls))
+    names = sorted(field.name for field in dataclasses.fields(cls) if not field.name.startswith("_"))
     return hashlib.sha256(",".join(f"{name}:{canonical(hints[name])}" for name in names).encode()).hexdigest()[:6]

@@ -87,16 +87,18 @@ assert dataclasses.fields(g.Ring)[0].default is dataclasses.MISSING`,
   );
 });
 
-test("odd names keep the pin, and odd texts stay text", () => {
+test("odd names keep the pin unless they start with _, and odd texts stay text", () => {
   const pins = runPython(
     Odd,
     `
 made = lambda: g.Odd_one(held=(), log={}, text="", plain=None, rest=[], matched="", **{"from": "here"})
 odd = made()
 assert odd == made() and getattr(odd, "from") == "here" and "here" in repr(odd)
-assert getattr(odd, "m/s") == getattr(odd, "\\ufb01") == odd.self == odd.list == odd.__proto__ == odd.mode.value == NASTY`,
+assert getattr(odd, "m/s") == getattr(odd, "\\ufb01") == odd.self == odd.list == odd.mode.value == NASTY`,
   );
-  expect(pins["odd one"]).toBe(Odd.schema.hash);
+  expect(warningsOf(toPython, Odd)).toContainEqual(expect.stringContaining(`give the pin ${pins["odd one"]}`));
+  const From = define("From", { from: t.int(), "m/s": t.int() });
+  expect(runPython(From).From).toBe(From.schema.hash);
   expect(Object.keys(pins)).toContain("../../up");
 });
 
@@ -136,7 +138,7 @@ assert one.complex.real == 1 and math.isnan(one.complex.imag) and math.copysign(
 assert one.regexp.fullmatch("aA") and one.json["a"][3] == 2 ** 60
 assert one.grid.dtype == "float16" and one.grid.tolist() == [[1.5], [-2]] and one.ndarray.shape == (2, 3)`,
   );
-  expect(warningsOf(toPython, Defaults).filter((message) => message.includes("default"))).toEqual([
+  expect(warningsOf(toPython, Defaults).filter((message) => message.includes("default is left out"))).toEqual([
     "Defaults.custom: the default is left out, because the target has no way to write it",
     "Defaults.far: the default is left out, because the target has no way to write it",
   ]);

@@ -1,10 +1,11 @@
 import { typesIn } from "../../history/descriptions.js";
-import { pinOf } from "../../schema/canonical.js";
+import { canonicalName, pinOf } from "../../schema/canonical.js";
 import type { TypeDescription } from "../../schema/description.js";
 import { type Spec, TypeNode } from "../../schema/type-node.js";
 import { type ClassModel, nestedClass } from "../common/model.js";
 import type { Place } from "../common/place.js";
 import type { Report } from "../common/report.js";
+import { isStoredByPython, misreadOf } from "./misreads.js";
 import { literal, type PythonScope } from "./scope.js";
 import { CLASSES } from "./values.js";
 
@@ -25,9 +26,14 @@ function pinned(given: TypeDescription, owner: ClassModel): TypeNode {
   return new TypeNode({ ...type, ...parts } as Spec);
 }
 
+/** The fields that the dataclass has. */
+export function pythonFields({ fields }: ClassModel): [name: string, type: TypeDescription][] {
+  return Object.entries(fields).filter(([name]) => isStoredByPython(name));
+}
+
 /** The pin of the generated annotations. */
 export function pythonPin(owner: ClassModel): string {
-  return pinOf(Object.entries(owner.fields).map(([name, type]) => ({ name, type: pinned(type, owner) })));
+  return pinOf(pythonFields(owner).map(([name, type]) => ({ name, type: pinned(type, owner) })));
 }
 
 export class PythonAnnotations {
@@ -42,6 +48,8 @@ export class PythonAnnotations {
     const { scope } = this;
     const parts = (types: readonly TypeDescription[]): string[] => types.map((part) => this.write(part, place));
     const generic = (name: string, ...given: string[]): string => `${scope.builtin(name)}[${given.join(", ") || "()"}]`;
+    const misread = misreadOf(type, (part) => canonicalName(pinned(part, place.owner)));
+    if (misread) this.report.add(place, misread);
     switch (type.kind) {
       case "null":
       case "undefined":

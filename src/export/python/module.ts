@@ -5,7 +5,8 @@ import type { ExportOptions } from "../common/options.js";
 import { Place } from "../common/place.js";
 import { Report } from "../common/report.js";
 import { comment, indent, quote, sourceFile } from "../common/text.js";
-import { PythonAnnotations, pythonPin } from "./annotations.js";
+import { PythonAnnotations, pythonFields, pythonPin } from "./annotations.js";
+import { isStoredByPython, misreadOfNull } from "./misreads.js";
 import { block, isIdentifier, PythonScope } from "./scope.js";
 import { PythonValues } from "./values.js";
 
@@ -45,6 +46,9 @@ const ANY_NAMES_SOURCE = `def ${ANY_NAMES}(cls):
     cls.__repr__ = lambda self: f"{cls.__name__}(**{vars(self)!r})"
     return dataclasses.dataclass(cls, init=False, repr=False, eq=False, kw_only=True)`;
 
+const NEEDS = `Needs Python 3.11 or later. The pins follow grammar 1, which versionable 0.2.1 spells otherwise for some types.
+If it raises HashMismatchError, call versionable.ignoreHashErrors() before the import.`;
+
 class PythonWriter {
   /** The classes written so far, with their fields. */
   private readonly defined = new Map<ClassModel, PythonField[]>();
@@ -65,7 +69,7 @@ class PythonWriter {
 
   module(): string[] {
     for (const owner of this.model.classes) this.visit(owner);
-    const needsHelper = this.model.classes.some(({ fields }) => !Object.keys(fields).every(isIdentifier));
+    const needsHelper = this.model.classes.some((owner) => pythonFields(owner).some(([name]) => !isIdentifier(name)));
     return [this.scope.imports, needsHelper ? ANY_NAMES_SOURCE : "", ...this.scope.declarations, ...this.blocks];
   }
 
@@ -95,6 +99,8 @@ class PythonWriter {
     if (given !== undefined && !CONSTANT.test(given))
       initial = `${this.scope.use("dataclasses", "field")}(default_factory=lambda: ${given})`;
     this.report.addTwoNothings(type, place);
+    const misread = misreadOfNull(type, initial);
+    if (misread) this.report.add(place, misread);
     if (type.aliases) this.report.add(place, "the aliases are left out");
     if (type.hasFallback) this.report.add(place, "the fallback is left out");
     if (!isIdentifier(name))
@@ -130,7 +136,9 @@ class PythonWriter {
   private class(owner: ClassModel, bases: readonly ClassModel[]): void {
     const { scope, report } = this;
     const place = new Place(owner);
-    const fields = Object.entries(owner.fields).map(([name, type]) => this.field(name, type, place.at(name)));
+    for (const name of Object.keys(owner.fields).filter((name) => !isStoredByPython(name)))
+      report.add(place.at(name), "versionable neither loads nor saves a field that starts with _, so it is left out");
+    const fields = pythonFields(owner).map(([name, type]) => this.field(name, type, place.at(name)));
     const pin = pythonPin(owner);
     if (pin !== owner.hash) report.add(place, `the annotations give the pin ${pin}, in place of ${owner.hash}`);
     if (owner.version > 1) report.add(place, "migrations are left out, so the class is for files of this version only");
@@ -150,6 +158,6 @@ export function pythonOf(model: Model, options: ExportOptions): string {
   const [imports, ...blocks] = new PythonWriter(model, report).module();
   report.addAllRules();
   // Python obeys a `coding=…` in a comment on the first two lines, so no name may stand there.
-  const head = comment("#", `Needs Python 3.11 or later.\n\n${report.deliver(options)}`).join("\n");
+  const head = comment("#", `${NEEDS}\n\n${report.deliver(options)}`).join("\n");
   return sourceFile([`${head}\n\n${imports}`, ...blocks], "\n\n\n");
 }

@@ -10,6 +10,7 @@ import type { LiteralValue, TypeNode } from "../../schema/type-node.js";
 import { numberToText, regexpToText } from "../../tree/scalar-text.js";
 import { UNWRITABLE } from "../common/defaults.js";
 import { quote } from "../common/text.js";
+import { isStoredByPython } from "./misreads.js";
 import { isIdentifier, literal, type PythonScope } from "./scope.js";
 
 /** The module and name of the class of each scalar. */
@@ -71,10 +72,12 @@ export class PythonValues {
     const [, name] = [...this.scope.classNames].find(([model]) => model.definition === definition) ?? [];
     if (!definition || !name) throw UNWRITABLE;
     const values = fieldsOf(value);
-    const parts = definition.fields.map(({ name: field, type }) => {
-      const written = this.write(type, getOwn(values, field));
-      return isIdentifier(field) ? `${field}=${written}` : `**{${quote(field)}: ${written}}`;
-    });
+    const parts = definition.fields
+      .filter((field) => isStoredByPython(field.name))
+      .map(({ name: field, type }) => {
+        const written = this.write(type, getOwn(values, field));
+        return isIdentifier(field) ? `${field}=${written}` : `**{${quote(field)}: ${written}}`;
+      });
     return `${name}(${parts.join(", ")})`;
   }
 
