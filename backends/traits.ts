@@ -5,7 +5,7 @@ import { type BackendTraits, storeByColumn } from "hashpin/backend";
 export const jsonTraits: BackendTraits = {
   name: "json",
   extensions: [".json", ".jsonc"],
-  native: ["negativeZero", "loneSurrogate"],
+  native: ["negativeZero", "loneSurrogate", "bareBigint", "keyOrder"],
 };
 
 /** On Node. The file is the same, but long lists get there faster by column. */
@@ -14,13 +14,13 @@ export const jsonWithTablesTraits: BackendTraits = { ...jsonTraits, tables: stor
 export const yamlTraits: BackendTraits = {
   name: "yaml",
   extensions: [".yaml", ".yml"],
-  native: ["ndarray", "arrayAttrs", "nonFinite", "negativeZero", "bigint", "float", "comment"],
+  native: ["ndarray", "arrayAttrs", "nonFinite", "negativeZero", "bigint", "float", "comment", "keyOrder"],
 };
 
 export const tomlTraits: BackendTraits = {
   name: "toml",
   extensions: [".toml"],
-  native: ["ndarray", "arrayAttrs", "nonFinite", "negativeZero", "int64", "float", "comment"],
+  native: ["ndarray", "arrayAttrs", "nonFinite", "negativeZero", "int64", "float", "comment", "keyOrder"],
   omitsNull: true,
 };
 
@@ -30,13 +30,13 @@ const MSGPACK_TABLE_FROM = 32;
 export const msgpackTraits: BackendTraits = {
   name: "msgpack",
   extensions: [".msgpack", ".mpk"],
-  native: ["bytes", "datetime", "ndarray", "arrayAttrs", "nonFinite", "negativeZero", "int64", "float"],
+  native: ["bytes", "datetime", "ndarray", "arrayAttrs", "nonFinite", "negativeZero", "int64", "float", "keyOrder"],
   tables: storeByColumn(({ tables }) => (tables === false ? Infinity : MSGPACK_TABLE_FROM)),
 };
 
 export const hdf5Traits: BackendTraits = {
   name: "hdf5",
   extensions: [".h5", ".hdf5"],
-  native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "vector"],
+  native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "vector", "keyOrder"],
   tables: storeByColumn(({ tables }) => (tables ? 1 : Infinity)),
 };

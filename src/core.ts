@@ -36,5 +36,5 @@ export {
 export { t } from "./schema/builders.js";
 export type { Schema, TypeDescription } from "./schema/description.js";
 export { configure, ignoreHashErrors } from "./schema/state.js";
-export type { ClassOf, InputOf, JsonValue, Type, ValueOf } from "./schema/type.js";
+export type { ClassOf, Fields, FieldType, InputOf, Inputs, JsonValue, Type, ValueOf, Values } from "./schema/type.js";
 export type { Limits } from "./tree/limits.js";

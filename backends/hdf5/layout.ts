@@ -12,7 +12,7 @@ import {
   type TreeObject,
   Vector,
 } from "hashpin/backend";
-import { escapeKey, LAYOUT } from "./names.js";
+import { escapeKey, LAYOUT, looksLikeList, unescapeKey } from "./names.js";
 import { packTable } from "./tables.js";
 
 export type CellKind = "int" | "float" | "bool" | "str";
@@ -165,9 +165,20 @@ export class Planner {
   }
 }
 
+/** Whether a group with no envelope would be misread by the rules for other programs' files. */
+function needsMarkers({ members }: Group): boolean {
+  return [...members].some(([name, member]) => {
+    if (unescapeKey(name) !== name || member === NULL || ("of" in member && member.of === "bool")) return true;
+    if (member.kind !== "group" || member.envelope) return false;
+    const seemsList = member.members.size > 0 && looksLikeList(member.members);
+    return member.isList !== seemsList || needsMarkers(member);
+  });
+}
+
 export function planDocument(tree: TreeObject): Group {
   const planner = new Planner();
   const root = planner.group(tree);
+  if (!root.envelope && !planner.hasTables && !needsMarkers(root)) return root;
   const format = planner.hasTables ? { format: FORMAT_WITH_TABLES } : undefined;
   return { ...root, envelope: { ...root.envelope, ...format, layout: LAYOUT } };
 }

@@ -164,6 +164,10 @@ class TreeReader {
     if (layout !== undefined && layout !== LAYOUT)
       throw new BackendError(`the file's HDF5 layout is not version ${LAYOUT}, so upgrade hashpin to read it.`);
     instance[ENVELOPE] = envelope;
+    // A root whose class has no envelope may still need markers.
+    if (layout !== undefined && envelope.version === undefined && envelope.object === undefined) {
+      delete instance[ENVELOPE];
+    }
     const paths = (node: Tree): Tree[] => [node instanceof Ambiguous ? node.readings[0] : (node ?? [])].flat();
     return {
       document,

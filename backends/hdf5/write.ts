@@ -51,7 +51,8 @@ export class MemberWriter {
   /** Writes the members of a group that exists. */
   fill(path: string, group: Group): void {
     if (group.envelope) this.create(path, ENVELOPE, envelopeGroup(group, this.isRecording));
-    for (const [name, member] of group.members) if (member !== NULL || !group.envelope) this.create(path, name, member);
+    for (const [name, member] of group.members)
+      if (member !== NULL || group.envelope?.version === undefined) this.create(path, name, member);
   }
 
   create(parent: string, name: string, member: Member): void {

@@ -5,9 +5,10 @@ function isMisspelled(number: number): boolean {
   return number === 0 ? 1 / number < 0 : Math.abs(number) > Number.MAX_SAFE_INTEGER && Math.abs(number) < 1e21;
 }
 
-/** Whether `JSON.stringify` cannot be trusted with a node: it holds such a number, or a list stored by column. */
+/** Whether `JSON.stringify` cannot be trusted with a node: it holds such a number, a bigint, or a list stored by column. */
 export function needsOwnWriter(node: Tree): boolean {
-  if (typeof node !== "object" || node === null) return typeof node === "number" && isMisspelled(node);
+  if (typeof node !== "object" || node === null)
+    return typeof node === "number" ? isMisspelled(node) : typeof node === "bigint";
   if (Array.isArray(node)) {
     for (let index = 0; index < node.length; index++) if (needsOwnWriter(node[index])) return true;
   } else if (node instanceof Table) return true;

@@ -33,6 +33,7 @@ class JsonWriter {
     const { output } = this;
     if (node instanceof Table) this.list(node.column, depth)(node.length);
     else if (typeof node === "number") output.ascii(numberText(node));
+    else if (typeof node === "bigint") output.ascii(String(node));
     else if (!needsOwnWriter(node)) output.text(this.plain(node, depth));
     else {
       const isList = Array.isArray(node);

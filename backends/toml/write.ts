@@ -18,7 +18,7 @@ import { bare, descriptionLines, isAtDefault } from "../comments.js";
 // smol-toml's writer has no comments, drops the sign of -0, and cannot write 2 and 2.0 in one document.
 
 /** Wraps arrays, and lists each null under `nulls` in the envelope of its instance. */
-function prepare(node: Tree, keys: PathKey[], owner: { depth: number; nulls: string[] }): Tree {
+function prepare(node: Tree, keys: PathKey[], owner?: { depth: number; nulls: string[] }): Tree {
   if (node instanceof Commented)
     return new Commented(prepare(node.value, keys, owner), node.description, node.atDefault);
   if (node instanceof NDArray) return arrayToJsonText(node);
@@ -32,11 +32,16 @@ function prepare(node: Tree, keys: PathKey[], owner: { depth: number; nulls: str
         path: formatPath(keys),
       });
     }
-    if (bare(part) === null && !isAtDefault(part)) scope.nulls.push(toPointer(keys.slice(scope.depth)));
+    if (bare(part) === null && !isAtDefault(part)) {
+      const message =
+        "TOML has no null, and there is no envelope to list this one. Leave it out, or save in another format.";
+      if (!scope) throw new BackendError(message, { path: formatPath(keys) });
+      scope.nulls.push(toPointer(keys.slice(scope.depth)));
+    }
     setOwn(node as TreeObject, key as string, prepare(part, keys, scope));
     keys.pop();
   }
-  if (isInstance && scope.nulls.length > 0) ((node as TreeObject)[ENVELOPE] as TreeObject).nulls = scope.nulls;
+  if (isInstance && scope?.nulls.length) ((node as TreeObject)[ENVELOPE] as TreeObject).nulls = scope.nulls;
   return node;
 }
 
@@ -96,6 +101,6 @@ function writeTable(table: TreeObject, prefix: string, lines: string[]): void {
 
 export function writeToml(tree: TreeObject): string {
   const lines: string[] = [];
-  writeTable(prepare(tree, [], { depth: 0, nulls: [] }) as TreeObject, "", lines);
+  writeTable(prepare(tree, []) as TreeObject, "", lines);
   return `${lines.join("\n").trimStart()}\n`;
 }

@@ -4,6 +4,8 @@ export interface Warning {
     | "UNKNOWN_FIELD"
     | "FALLBACK_USED"
     | "NO_ENVELOPE"
+    | "VERSION_IGNORED"
+    | "TAG_IGNORED"
     | "NOT_REWRITTEN"
     | "RECORD_SKIPPED"
     | "COMMENTS_LOST"

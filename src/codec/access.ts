@@ -6,6 +6,7 @@ import { didYouMean, show } from "../base/show.js";
 import { accept, memberFor } from "../schema/accept.js";
 import { checkConstraints } from "../schema/constraints.js";
 import { classOfValue, type Definition, definitionOfValue } from "../schema/definition.js";
+import { settled } from "../schema/lazy.js";
 import { classType, type TypeNode } from "../schema/type-node.js";
 import { Walk } from "../schema/walk.js";
 import { keyFromText, keyToText } from "../tree/map-keys.js";
@@ -41,7 +42,8 @@ function rootOf(value: object): Place {
   return { type: classType(classOfValue(value)), value, keys: [] };
 }
 
-function memberOf({ type, value }: Place): TypeNode {
+function memberOf(place: Place): TypeNode {
+  const [type, { value }] = [settled(place.type), place];
   return (type.spec.kind === "union" && memberFor(type.spec, value)) || type;
 }
 
@@ -123,7 +125,7 @@ export function setPath<T extends object, const P extends Path>(value: T, path: 
   slot.set(accepted);
   for (const place of places.reverse()) {
     walk.keys.length = place.keys.length;
-    for (const type of new Set([place.type, memberOf(place)])) {
+    for (const type of new Set([settled(place.type), memberOf(place)])) {
       // A changed literal can move an object out of its member of a union.
       if (type.spec.kind === "union") accept(type, place.value, walk);
       else checkConstraints(type, place.value, walk);

@@ -16,12 +16,13 @@ import { type Dict, isPlainObject } from "../base/objects.js";
 import { show } from "../base/show.js";
 import { classOfValue, definitionOfValue, findByName, type VersionedConstructor } from "../schema/definition.js";
 import { classType } from "../schema/type-node.js";
-import { FORMAT, hasEnvelope, openInstance } from "../tree/envelope.js";
+import { FORMAT, hasEnvelope, openInstance, versionIn } from "../tree/envelope.js";
 import { ENVELOPE } from "../tree/keys.js";
 import type { TreeObject } from "../tree/nodes.js";
 import { writeTable } from "./columns/gatherer.js";
 import { readPromised, wrongClass } from "./read/instance.js";
 import { type Origin, Reader } from "./read/reader.js";
+import { fitStructs, structsOf } from "./read/structs.js";
 import { readValue } from "./read/value.js";
 import { selectionOf } from "./selection.js";
 import { VIEWER, writeInstance } from "./write/instance.js";
@@ -41,7 +42,7 @@ export function finalError(error: unknown, file: string | undefined): unknown {
 /** An instance as the tree that a backend with these traits is given. */
 export function writeDocument(
   value: unknown,
-  traits: Pick<BackendTraits, "native" | "tables">,
+  traits: Pick<BackendTraits, "native" | "tables" | "omitsNull">,
   options: EncodeOptions,
   file?: string,
 ): TreeObject {
@@ -49,11 +50,17 @@ export function writeDocument(
     const writer = new Writer(toNatives(traits.native), settings);
     writer.sharing = sharing;
     writer.selection = selectionOf(classOfValue(value as Dict), options);
+    writer.omitsNull = traits.omitsNull === true;
     writer.tableFrom = tableFrom;
     writer.writeTable = writeTable;
     const tree = writeInstance(classOfValue(value as Dict), value as Dict, writer) as TreeObject;
     sharing?.finish(writer);
     writer.throwIssues();
+    writer.spellNumbers(tree, 0);
+    if (sharing?.repeated.size && !tree[ENVELOPE])
+      throw invalid(
+        `this ${definitionOfValue(value)?.name} has no envelope to say that its instances are shared. Save without sharedRefs.`,
+      );
     if (sharing?.repeated.size) (tree[ENVELOPE] as TreeObject).format = FORMAT;
     if (sharing && settings.asVersion !== undefined) checkReferences(tree);
     return tree;
@@ -80,6 +87,8 @@ export function writeDocument(
 
 export interface Loaded {
   readonly value: object;
+  /** The version that the root was stored at. */
+  readonly version: number | undefined;
   /** Whether any step ran, at any depth. */
   readonly migrated: boolean;
   /** Whether the document had shared references, which a later save should keep. */
@@ -103,12 +112,26 @@ function withLines({ issues, storedPlaces }: Reader, { locate }: DocumentOrigin)
   return issues.map((issue, index) => (lines[index] ? { ...issue, line: lines[index] } : issue));
 }
 
+/** The one of the classes that an object with no envelope is, by a literal field or by its version key. */
+export function classByShape(
+  Classes: readonly VersionedConstructor[],
+  tree: unknown,
+): VersionedConstructor | undefined {
+  if (!isPlainObject(tree)) return undefined;
+  const { best } = fitStructs(Classes.map(classType).flatMap(structsOf), tree);
+  const named = new Set(best.filter(({ tags, hasVersionKey }) => tags > 0 || hasVersionKey).map(({ Class }) => Class));
+  return named.size === 1 ? [...named][0] : undefined;
+}
+
 function pickClass(Classes: readonly VersionedConstructor[], tree: unknown): VersionedConstructor {
   if (Classes.length === 0) throw new DefinitionError("expected at least one class");
   if (Classes.length === 1) return Classes[0];
   const name = isPlainObject(tree) && hasEnvelope(tree) ? openInstance(tree, []).envelope.name : undefined;
-  if (name === undefined)
+  if (name === undefined) {
+    const Tagged = classByShape(Classes, tree);
+    if (Tagged) return Tagged;
     throw invalid(`found no ${ENVELOPE} envelope that names the class. Use load with the one class that is meant.`);
+  }
   const matches = new Set(Classes.flatMap((Class) => findByName(Class, name) ?? []));
   if (matches.size > 1)
     throw new DefinitionError(`several of the classes have the stored name ${show(name)}. Pass one of them.`);
@@ -140,6 +163,7 @@ export function readDocument(
     reader.deliverWarnings();
     return {
       value: value as object,
+      version: reader.version ?? versionIn(tree),
       migrated: reader.migrated,
       fellBack: reader.fellBack,
       shared: Boolean(reader.references?.shared.size),

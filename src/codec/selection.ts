@@ -4,12 +4,13 @@ import { DEFINITION } from "../base/marks.js";
 import { parsePath, relation } from "../base/paths.js";
 import { didYouMean, show } from "../base/show.js";
 import { familyOf, type VersionedConstructor } from "../schema/definition.js";
+import { settled } from "../schema/lazy.js";
 import { classType, partsOf, type TypeNode } from "../schema/type-node.js";
 import type { Walk } from "../schema/walk.js";
 
 /** Whether a path leads to a field or a dict entry. `names` collects the fields where it went astray. */
 function reaches(type: TypeNode, [key, ...rest]: readonly string[], names: string[]): boolean {
-  const { spec } = type;
+  const { spec } = settled(type);
   const below = (inner: TypeNode): boolean => rest.length === 0 || reaches(inner, rest, names);
   if ("value" in spec) return below(spec.value);
   if (spec.kind === "class" || spec.kind === "object") {
@@ -19,7 +20,7 @@ function reaches(type: TypeNode, [key, ...rest]: readonly string[], names: strin
     return fields.some((field) => (key === "*" || field.name === key) && below(field.type));
   }
   const isIndex = ("item" in spec || "items" in spec) && /^(?:\d+|\*)$/.test(key);
-  return partsOf(type).some((part) =>
+  return partsOf(settled(type)).some((part) =>
     isIndex ? rest.length > 0 && reaches(part, rest, names) : reaches(part, [key, ...rest], names),
   );
 }

@@ -16,10 +16,12 @@ import {
 } from "../schema/definition.js";
 import type { Schema } from "../schema/description.js";
 import { schemaOf } from "../schema/fingerprint.js";
+import { keptOf, setKept } from "../schema/kept.js";
+import type { OwnEnvelope } from "../schema/own-envelope.js";
 import type { StandardSchema } from "../schema/standard.js";
 import { preserve, state } from "../schema/state.js";
 import type { Untyped } from "../schema/steps.js";
-import type { ClassOf, Fields, Inputs, Values } from "../schema/type.js";
+import type { AnyClassOf, Fields, Inputs, Values } from "../schema/type.js";
 import { Walk } from "../schema/walk.js";
 import { fromPlain, issuesOf } from "./plain.js";
 
@@ -34,8 +36,13 @@ export interface ClassOptions<F extends Fields = Fields> {
   migrations?: Readonly<Record<number, MigrationStep>>;
   /** Earlier stored names that still load. */
   oldNames?: readonly string[];
-  /** What happens to stored fields that the class lacks. Default `"preserve"`: kept and written back, with a warning. */
+  /**
+   * What happens to stored fields that the class lacks. Default `"preserve"`: kept and written back, with a warning.
+   * `"keep"` gives no warning, also keeps the order of keys and what was absent or null, and survives a spread.
+   */
   unknown?: UnknownPolicy;
+  /** For a format that already exists: the key that holds its version, or `false` to store nothing but the fields. */
+  envelope?: OwnEnvelope | false;
   /** Leaves out fields that equal their default. */
   skipDefaults?: boolean;
   /** The first version that still loads. Default 1. */
@@ -68,13 +75,17 @@ export interface VersionedClass<Instance, Input> {
   readonly schema: Schema;
   /** Standard Schema: plain data in, a migrated instance out. */
   readonly "~standard": StandardSchema<unknown, Instance>["~standard"];
-  /** A subclass with its own name, version, pin and steps. It inherits fields, methods, `unknown` and `skipDefaults`. */
-  extend<Base extends ClassOf<unknown>, F extends Fields>(
+  /** A subclass with its own name, version, pin and steps. It inherits fields, methods, `envelope`, `unknown` and `skipDefaults`. */
+  extend<Base extends AnyClassOf<unknown>, F extends Fields>(
     this: Base,
     options: ClassOptions<F>,
-  ): VersionedClass<Base extends ClassOf<infer Own> ? Own & Values<F> : never, Extended<Input, Inputs<F>>>;
+  ): VersionedClass<
+    Base extends abstract new (fields: never) => infer Own ? Own & Values<F> : never,
+    Extended<Input, Inputs<F>>
+  > &
+    Omit<Base, "prototype" | keyof VersionedClass<never, never>>;
   /** Lets fields of this class hold and restore these subclasses. */
-  register(...subclasses: ClassOf<Instance>[]): void;
+  register(...subclasses: AnyClassOf<Instance>[]): void;
 }
 
 function validateInput(definition: Definition, given: unknown): Dict {
@@ -98,11 +109,14 @@ function initialize(created: object, definition: Definition, given: unknown = {}
   else for (const { name } of definition.fields) setOwn(instance, name, values[name]);
   const kept = state.preserved?.get(given as object);
   if (kept) preserve(instance, kept);
-  return instance;
+  return definition.unknown === "keep" ? setKept(instance, keptOf(given as object)) : instance;
 }
 
 function declare(Class: { prototype: object }, definition: Definition): never {
   attach(Class, definition);
+  // Immer copies an instance only if its class says that it may.
+  if (definition.unknown === "keep")
+    Object.defineProperty(Class.prototype, Symbol.for("immer-draftable"), { value: true });
   Object.defineProperty(Class, "name", { value: definition.name });
   return Class as never;
 }

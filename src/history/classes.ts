@@ -2,13 +2,12 @@ import { DefinitionError } from "../base/errors.js";
 import { DEFINITION } from "../base/marks.js";
 import { compareText, isObject } from "../base/objects.js";
 import { type Definition, definitionOfClass, type VersionedConstructor } from "../schema/definition.js";
-import { partsOf, type TypeNode } from "../schema/type-node.js";
+import { typesWithin } from "../schema/lazy.js";
 
 /** The classes that the fields of a class declare. */
 export function nestedClasses({ fields }: Definition): VersionedConstructor[] {
-  const visit = (type: TypeNode): VersionedConstructor[] =>
-    type.spec.kind === "class" ? [type.spec.resolve()] : partsOf(type).flatMap(visit);
-  return [...new Set(fields.flatMap(({ type }) => visit(type)))];
+  const types = typesWithin(fields.map(({ type }) => type));
+  return [...new Set(types.flatMap(({ spec }) => (spec.kind === "class" ? [spec.resolve()] : [])))];
 }
 
 /** The classes among some exports: a class, or lists, modules and plain objects of them. */

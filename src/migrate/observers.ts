@@ -17,6 +17,7 @@ export interface MigrationHooks {
   before?(event: MigrationEvent): void;
   /** The steps have run. Validation comes next. */
   after?(event: MigrationEvent): void;
+  /** A step has thrown, or what the steps gave is not valid. */
   error?(event: MigrationEvent & { readonly error: unknown }): void;
 }
 
@@ -41,6 +42,11 @@ export function observed<T>(event: MigrationEvent, run: () => T): T {
   }
   for (const hooks of all) hooks.after?.(event);
   return result;
+}
+
+/** Tells the hooks that the steps have run, but have given data that is not valid. */
+export function observeFailure(event: MigrationEvent, failure: () => unknown): void {
+  for (const { hooks } of state.observers as { hooks: MigrationHooks }[]) hooks.error?.({ ...event, error: failure() });
 }
 
 export interface MigrationCounter {

@@ -7,14 +7,17 @@ import { checkConstraints } from "./constraints.js";
 import { defaultOf } from "./defaults.js";
 import { definitionOfValue, descendsFrom } from "./definition.js";
 import { expected, mismatch } from "./expected.js";
-import { declaredClass, type Field, hasMember, type SpecOf, type TypeNode } from "./type-node.js";
+import { carryOver } from "./kept.js";
+import { isOptional, settled } from "./lazy.js";
+import { declaredClass, type Field, type SpecOf, type TypeNode } from "./type-node.js";
 import { Walk } from "./walk.js";
 
 const DECIMAL = /^[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|s?nan\d*)$/i;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** Whether a value has a type's outer form. What it contains is not looked at. */
-export function hasForm({ spec }: TypeNode, value: unknown): boolean {
+export function hasForm(type: TypeNode, value: unknown): boolean {
+  const { spec } = type;
   switch (spec.kind) {
     case "int":
       return Number.isSafeInteger(value);
@@ -77,7 +80,8 @@ export function hasForm({ spec }: TypeNode, value: unknown): boolean {
     case "custom":
       return spec.codec.is(value);
     case "class": {
-      // Asked first, so that a default of null never calls a lazy class's thunk.
+      if (type.lazy && settled(type) !== type) return hasForm(settled(type), value);
+      // Asked first, so that a default of null does not need a lazy class to be defined yet.
       const definition = definitionOfValue(value);
       return definition !== undefined && descendsFrom(definition, declaredClass(spec));
     }
@@ -95,31 +99,51 @@ export function hasForm({ spec }: TypeNode, value: unknown): boolean {
   }
 }
 
-/** The member of a union that a value belongs to or, failing that, the one whose errors say most. */
-export function memberFor({ members, pair }: SpecOf<"union">, value: unknown): TypeNode | undefined {
-  if (pair) return value === null || value === undefined ? pair.nothing : pair.present;
+/** Whether a value could be this member, by its keys and literal fields alone. */
+function hasKeysOf({ spec }: TypeNode, value: unknown): boolean {
+  if (spec.kind !== "object") return true;
+  const given = value as Dict;
+  return (
+    Object.keys(given).every((key) => given[key] === undefined || spec.fields.some(({ name }) => name === key)) &&
+    spec.fields.every(
+      ({ name, type }) => getOwn(given, name) !== undefined || type.modifiers.default || isOptional(type),
+    )
+  );
+}
+
+/** `accepted` is set if a trial has shown the value to be valid, which in a recursive type must not be done twice. */
+function choose({ members }: SpecOf<"union">, value: unknown): { member?: TypeNode; accepted?: [unknown] } {
   let candidates = members.filter((member) => hasForm(member, value));
-  if (candidates.length < 2) return candidates[0];
+  if (candidates.length < 2) return { member: candidates[0] };
   // Only a float keeps the sign of zero, and only a subclass's own type needs no registration.
   if (Object.is(value, -0)) candidates = [...candidates].reverse();
   const own = candidates.find(({ spec }) => spec.kind === "class" && declaredClass(spec) === definitionOfValue(value));
-  if (own) return own;
+  if (own) return { member: own };
+  const likely = candidates.filter((member) => hasKeysOf(member, value) && !contradictsLiteral(member, value));
+  if (likely.length === 1) return { member: likely[0] };
   let best = { member: candidates[0], issues: Infinity };
-  for (const member of candidates) {
+  for (const member of likely.length > 0 ? likely : candidates) {
     const trial = new Walk();
-    accept(member, value, trial);
-    if (trial.issues.length === 0) return member;
+    const accepted = accept(member, value, trial);
+    if (trial.issues.length === 0) return { member, accepted: [accepted] };
     const issues = trial.issues.length + (contradictsLiteral(member, value) ? 1e9 : 0);
     if (issues < best.issues) best = { member, issues };
   }
-  return best.member;
+  return { member: best.member };
+}
+
+/** The member of a settled union that a value belongs to or, failing that, the one whose errors say most. */
+export function memberFor(spec: SpecOf<"union">, value: unknown): TypeNode | undefined {
+  if (spec.pair) return value === null || value === undefined ? spec.pair.nothing : spec.pair.present;
+  return choose(spec, value).member;
 }
 
 function contradictsLiteral({ spec }: TypeNode, value: unknown): boolean {
   if (spec.kind !== "object") return false;
-  return spec.fields.some(
-    ({ name, type }) => type.spec.kind === "literal" && !hasForm(type, getOwn(value as Dict, name)),
-  );
+  return spec.fields.some(({ name, type }) => {
+    const given = getOwn(value as Dict, name);
+    return type.spec.kind === "literal" && !hasForm(type, given) && !(given === undefined && type.modifiers.default);
+  });
 }
 
 function acceptAt(key: string | number, type: TypeNode, value: unknown, walk: Walk): unknown {
@@ -194,7 +218,7 @@ function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
       });
       if (accepted === items) return value;
       const replaced = entries.map(([key], index) => [key, accepted[index]] as const);
-      return isMap(value) ? new Map(replaced) : Object.fromEntries(replaced);
+      return isMap(value) ? new Map(replaced) : carryOver(value as Dict, Object.fromEntries(replaced));
     }
     case "object": {
       refuseStrangers(spec.fields, value as Dict, walk);
@@ -202,8 +226,12 @@ function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
       const changed = Object.entries(accepted).filter(([name, part]) => !Object.is(part, getOwn(value as Dict, name)));
       return changed.length > 0 ? { ...(value as Dict), ...Object.fromEntries(changed) } : value;
     }
-    case "union":
-      return accept(memberFor(spec, value) as TypeNode, value, walk);
+    case "union": {
+      const { member, accepted } = spec.pair
+        ? { member: memberFor(spec, value), accepted: undefined }
+        : choose(spec, value);
+      return accepted ? accepted[0] : accept(member as TypeNode, value, walk);
+    }
     case "json":
       checkJson(type, value, walk, new Set());
       return value;
@@ -212,14 +240,29 @@ function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
   }
 }
 
+/** The values of recursive types that are being validated, in every trial, so that one which contains itself ends. */
+const entered = new Set<object>();
+
+function acceptRecursive(type: TypeNode, value: object, walk: Walk): unknown {
+  if (entered.has(value)) return walk.fail("this contains itself, and only instances of a class can be in a cycle");
+  entered.add(value);
+  try {
+    return acceptContents(type, value, walk);
+  } finally {
+    entered.delete(value);
+  }
+}
+
 /**
  * Validates a value in memory, as constructors do. Returns it, or a copy where a `t.object` needed its defaults.
  * Nested instances have validated themselves.
  */
-export function accept(type: TypeNode, value: unknown, walk: Walk): unknown {
+export function accept(declared: TypeNode, value: unknown, walk: Walk): unknown {
+  const type = settled(declared);
   if (!hasForm(type, value)) return walk.fail(mismatch(type, value));
   const before = walk.issues.length;
-  const accepted = acceptContents(type, value, walk);
+  const accepted =
+    declared.lazy && isObject(value) ? acceptRecursive(type, value, walk) : acceptContents(type, value, walk);
   if (type.constrained && walk.issues.length === before) checkConstraints(type, accepted, walk);
   return accepted;
 }
@@ -234,7 +277,7 @@ export function acceptFields(fields: readonly Field[], given: Readonly<Dict>, wa
   for (const { name, type } of fields) {
     let value = getOwn(given, name);
     if (value === undefined && type.modifiers.default) value = defaultOf(type);
-    if (value === undefined && !hasMember(type, "undefined")) walk.fail(missing(type), name);
+    if (value === undefined && !isOptional(type)) walk.fail(missing(type), name);
     else setOwn(accepted, name, acceptAt(name, type, value, walk));
   }
   return accepted;

@@ -9,11 +9,11 @@ import {
 import type { Complex } from "../array/ndarray.js";
 import type { NDArray } from "../array/typed-ndarray.js";
 import { DefinitionError } from "../base/errors.js";
-import { DEFINITION } from "../base/marks.js";
 import { show } from "../base/show.js";
-import { definitionOfClass, requireClass, type VersionedConstructor } from "./definition.js";
+import { requireClass } from "./definition.js";
 import { isTypeName, requireFields } from "./fields.js";
-import type { ClassOf, Fields, FieldType, InputOf, Inputs, JsonValue, ObjectValue, Type, ValueOf } from "./type.js";
+import { lazyType } from "./lazy.js";
+import type { AnyClassOf, Fields, FieldType, InputOf, Inputs, JsonValue, ObjectValue, Type, ValueOf } from "./type.js";
 import { classType, type LiteralValue, type Spec, TypeNode, toNode } from "./type-node.js";
 import { isStoredAs, unionOf } from "./union.js";
 
@@ -178,22 +178,11 @@ export const t = {
   },
 
   /** A class as a type, for when it needs a modifier. */
-  of: <Instance>(Class: ClassOf<Instance>): Type<Instance> => typed(classType(requireClass(Class))),
+  of: <Instance>(Class: AnyClassOf<Instance>): Type<Instance> => typed(classType(requireClass(Class))),
 
-  /** A class that is not defined yet, as in recursion. `name` is its stored name. */
-  lazy<Instance>(name: string, thunk: () => ClassOf<Instance>): Type<Instance> {
+  /** A class or a type that is not defined yet, as in recursion. `name` is the stored name of a class, or any for a type. */
+  lazy<Value, Input = Value>(name: string, thunk: () => AnyClassOf<Value> | Type<Value, Input>): Type<Value, Input> {
     if (typeof thunk !== "function") throw new DefinitionError(`t.lazy: expected a function, found ${show(thunk)}`);
-    let resolved: VersionedConstructor | undefined;
-    const resolve = (): VersionedConstructor => {
-      if (resolved) return resolved;
-      const Class = thunk() as unknown as VersionedConstructor;
-      if (definitionOfClass(Class)?.name !== name) {
-        const found = definitionOfClass(Class) ? `the class ${Class[DEFINITION].name}` : show(Class);
-        throw new DefinitionError(`t.lazy: expected the class with the stored name ${name}, found ${found}`);
-      }
-      resolved = Class;
-      return Class;
-    };
-    return make({ kind: "class", name: requireName(name, "t.lazy"), lazy: true, resolve });
+    return typed(lazyType(requireName(name, "t.lazy"), thunk));
   },
 };

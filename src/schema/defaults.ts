@@ -6,12 +6,17 @@ import { type Dict, isObject, isPlainObject, mapValues } from "../base/objects.j
 import { memberFor } from "./accept.js";
 import { classOfValue, construct, fieldsOf } from "./definition.js";
 import { equalValues } from "./equal.js";
+import { keptOf, setKept } from "./kept.js";
+import { settled } from "./lazy.js";
 import { state } from "./state.js";
 import type { Field, TypeNode } from "./type-node.js";
 
 function copyFields(fields: readonly Field[], value: Dict): Dict {
   const present = fields.filter(({ name }) => Object.hasOwn(value, name));
-  return Object.fromEntries(present.map(({ name, type }) => [name, copyValue(type, value[name])]));
+  return setKept(
+    Object.fromEntries(present.map(({ name, type }) => [name, copyValue(type, value[name])])),
+    keptOf(value),
+  );
 }
 
 function withSpellingOf(original: object, copy: object): object {
@@ -23,7 +28,7 @@ function withSpellingOf(original: object, copy: object): object {
 /** A copy of a valid value that shares nothing with it. */
 export function copyValue(type: TypeNode, value: unknown): unknown {
   if (!isObject(value)) return value;
-  const { spec } = type;
+  const { spec } = settled(type);
   switch (spec.kind) {
     case "list":
     case "tupleOf":
@@ -41,7 +46,10 @@ export function copyValue(type: TypeNode, value: unknown): unknown {
         ]),
       );
     case "record":
-      return mapValues(value as Dict, (item) => copyValue(spec.value, item));
+      return setKept(
+        mapValues(value as Dict, (item) => copyValue(spec.value, item)),
+        keptOf(value),
+      );
     case "object":
       return copyFields(spec.fields, value as Dict);
     case "union":
@@ -65,7 +73,10 @@ export function copyValue(type: TypeNode, value: unknown): unknown {
     default:
       return Array.isArray(value)
         ? value.map((item) => copyValue(type, item))
-        : mapValues(value as Dict, (item) => copyValue(type, item));
+        : setKept(
+            mapValues(value as Dict, (item) => copyValue(type, item)),
+            keptOf(value),
+          );
   }
 }
 

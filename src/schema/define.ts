@@ -1,13 +1,14 @@
 import { HashMismatchError } from "../base/errors.js";
-import { type Dict, isPlainObject } from "../base/objects.js";
+import { type Dict, deepCopy, isPlainObject } from "../base/objects.js";
 import { didYouMean, show } from "../base/show.js";
 import { canonicalName, pinOf } from "./canonical.js";
 import { checkChain } from "./chain.js";
 import type { Adapter, Definition, Downgrade, UnknownPolicy, Unversioned } from "./definition.js";
 import { isTypeName, throwProblems, toFields } from "./fields.js";
+import { envelopeProblems } from "./own-envelope.js";
 import { state } from "./state.js";
 import { type Step, toStep } from "./steps.js";
-import { declaredClass, type Field, partsOf, type TypeNode } from "./type-node.js";
+import { declaredClass, type Field, keysOf, partsOf, type TypeNode } from "./type-node.js";
 
 export const isVersion = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 
@@ -19,7 +20,11 @@ const OPTIONS: Dict<readonly [(value: unknown) => boolean, string]> = {
   fields: [() => true, ""],
   migrations: [isPlainObject, "an object of steps, keyed by the version that each upgrades from"],
   oldNames: [(value) => Array.isArray(value) && value.every(isTypeName), "a list of names"],
-  unknown: [(value) => ["preserve", "ignore", "error"].includes(value as string), '"preserve", "ignore" or "error"'],
+  unknown: [
+    (value) => ["preserve", "keep", "ignore", "error"].includes(value as string),
+    '"preserve", "keep", "ignore" or "error"',
+  ],
+  envelope: [(value) => value === false || isPlainObject(value), 'false, or an object such as { key: "version" }'],
   skipDefaults: [(value) => typeof value === "boolean", "true or false"],
   oldestVersion: [isVersion, "a whole number"],
   unversioned: [(value) => isVersion(value) || typeof value === "function", "a version or a function"],
@@ -125,6 +130,13 @@ export function define(given: unknown, parent: Definition | undefined, adapter?:
   if (typeof unversioned === "number" && (unversioned < oldestVersion || unversioned > version)) {
     problems.push(`unversioned: expected a version from ${oldestVersion} to ${version}, found ${unversioned}`);
   }
+  const unknown = (options.unknown as UnknownPolicy | undefined) ?? parent?.unknown ?? "preserve";
+  const envelope = deepCopy(options.envelope as Definition["envelope"]) ?? parent?.envelope;
+  if (envelope !== undefined) problems.push(...envelopeProblems(envelope, version, fields.flatMap(keysOf)));
+  if (envelope === false && typeof unversioned === "number" && unversioned !== 1)
+    problems.push(
+      "unversioned: with envelope: false, every load would run the steps again. Give the class a version key.",
+    );
   const steps = toSteps((options.migrations as Dict | undefined) ?? {}, problems);
   const downgrades = toDowngrades((options.downgrades as Dict[] | undefined) ?? [], version, problems);
   if (!state.onDefine) checkChain(steps, oldestVersion, version, fields, problems);
@@ -138,7 +150,9 @@ export function define(given: unknown, parent: Definition | undefined, adapter?:
     pinned: options.hash as string | undefined,
     fields,
     oldNames: [...((options.oldNames as string[] | undefined) ?? [])],
-    unknown: (options.unknown as UnknownPolicy | undefined) ?? parent?.unknown ?? "preserve",
+    unknown,
+    envelope,
+    hasOwnShape: envelope !== undefined || unknown === "keep" || fields.some(({ name, key }) => key !== name),
     skipDefaults: (options.skipDefaults as boolean | undefined) ?? parent?.skipDefaults ?? false,
     oldestVersion,
     unversioned,

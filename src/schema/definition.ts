@@ -2,12 +2,13 @@ import { DefinitionError } from "../base/errors.js";
 import { DEFINITION } from "../base/marks.js";
 import { type Dict, isObject } from "../base/objects.js";
 import { show } from "../base/show.js";
+import type { OwnEnvelope } from "./own-envelope.js";
 import { definedAgain, hasNamesake } from "./redefined.js";
 import { state } from "./state.js";
 import type { Step } from "./steps.js";
 import type { Field } from "./type-node.js";
 
-export type UnknownPolicy = "preserve" | "ignore" | "error";
+export type UnknownPolicy = "preserve" | "keep" | "ignore" | "error";
 export type Unversioned = number | ((raw: unknown) => { version: number; data?: unknown });
 
 export interface Downgrade {
@@ -37,6 +38,10 @@ export interface Definition {
   readonly fields: readonly Field[];
   readonly oldNames: readonly string[];
   readonly unknown: UnknownPolicy;
+  /** Unset for the usual `__versionable__`. */
+  readonly envelope: OwnEnvelope | false | undefined;
+  /** Whether a file has a say in how it is stored: by `envelope`, `"keep"` or `storedAs` on one of its own fields. */
+  readonly hasOwnShape: boolean;
   readonly skipDefaults: boolean;
   readonly oldestVersion: number;
   readonly unversioned: Unversioned | undefined;
@@ -150,6 +155,11 @@ export function registerSubclass(Base: VersionedConstructor, Subclass: Versioned
       ? `extends another ${base.name}. ${definedAgain(base.name)}.`
       : `is not a subclass. Declare it with ${base.name}.extend({ … }).`;
     throw new DefinitionError(`${base.name}.register: ${added.name} ${problem}`);
+  }
+  if ((base.envelope === undefined) !== (added.envelope === undefined)) {
+    throw new DefinitionError(
+      `${base.name}.register: ${added.name} has the option envelope, and its base does not. Give it to the base.`,
+    );
   }
   const replaced = new Map<VersionedConstructor, VersionedConstructor>();
   for (const Member of familyOf(Subclass)) {

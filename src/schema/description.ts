@@ -1,4 +1,5 @@
 import type { DType } from "../array/dtype.js";
+import { recursiveType } from "./lazy.js";
 import type { Field, LiteralValue, ScalarKind, TypeNode } from "./type-node.js";
 
 export type FieldDescriptions = Readonly<Record<string, TypeDescription>>;
@@ -14,13 +15,16 @@ type Shape =
   | { readonly kind: "ndarray" | "typedArray"; readonly dtype?: DType }
   | { readonly kind: "object"; readonly fields: FieldDescriptions }
   | { readonly kind: "custom"; readonly name: string; readonly wire: TypeDescription }
-  | { readonly kind: "class"; readonly name: string };
+  | { readonly kind: "class"; readonly name: string }
+  /** A recursive type. Inside its own `type`, it has the name alone. */
+  | { readonly kind: "lazy"; readonly name: string; readonly type?: TypeDescription };
 
 /** A type as JSON data. `kind` is the name of its builder; `t.optional(T)` is a union with the kind `"undefined"`. */
 export type TypeDescription = Shape & {
   readonly hasDefault?: true;
   readonly hasFallback?: true;
   readonly aliases?: readonly string[];
+  readonly storedAs?: string;
   readonly description?: string;
   /** Digits, when the bound is an integer past 2^53. */
   readonly min?: number | string;
@@ -41,17 +45,25 @@ export interface Schema {
   readonly fields: FieldDescriptions;
 }
 
-function shapeOf({ spec }: TypeNode): object {
-  if ("item" in spec) return { item: describeType(spec.item) };
-  if ("items" in spec) return { items: spec.items.map(describeType) };
-  if ("key" in spec) return { key: describeType(spec.key), value: describeType(spec.value) };
-  if ("members" in spec) return { members: spec.members.map(describeType) };
-  if ("fields" in spec) return { fields: describeFields(spec.fields) };
+/** `within` has the names of the recursive types that are being described. */
+function shapeOf(type: TypeNode, within: readonly string[]): object {
+  const { spec } = type;
+  const inner = (part: TypeNode): TypeDescription => describeType(part, within);
+  const recursive = recursiveType(type);
+  if (recursive && "name" in spec) {
+    const { name } = spec;
+    return { kind: "lazy", name, type: within.includes(name) ? undefined : describeType(recursive, [...within, name]) };
+  }
+  if ("item" in spec) return { item: inner(spec.item) };
+  if ("items" in spec) return { items: spec.items.map(inner) };
+  if ("key" in spec) return { key: inner(spec.key), value: inner(spec.value) };
+  if ("members" in spec) return { members: spec.members.map(inner) };
+  if ("fields" in spec) return { fields: describeFields(spec.fields, within) };
   return {
     name: "name" in spec ? spec.name : undefined,
     values: "values" in spec ? [...spec.values] : undefined,
     dtype: "dtype" in spec ? spec.dtype : undefined,
-    wire: "wire" in spec ? describeType(spec.wire) : undefined,
+    wire: "wire" in spec ? inner(spec.wire) : undefined,
   };
 }
 
@@ -60,14 +72,15 @@ function describeBound(bound: number | bigint | undefined): number | string | un
   return Number.isSafeInteger(Number(bound)) ? Number(bound) : String(bound);
 }
 
-export function describeType(type: TypeNode): TypeDescription {
+export function describeType(type: TypeNode, within: readonly string[] = []): TypeDescription {
   const { modifiers } = type;
   const parts = {
     kind: type.spec.kind,
-    ...shapeOf(type),
+    ...shapeOf(type, within),
     hasDefault: modifiers.default && true,
     hasFallback: modifiers.fallback && true,
     aliases: modifiers.aliases?.length ? [...modifiers.aliases] : undefined,
+    storedAs: modifiers.storedAs,
     description: modifiers.description,
     min: describeBound(modifiers.min),
     max: describeBound(modifiers.max),
@@ -79,6 +92,6 @@ export function describeType(type: TypeNode): TypeDescription {
   return Object.fromEntries(Object.entries(parts).filter(([, part]) => part !== undefined)) as never;
 }
 
-export function describeFields(fields: readonly Field[]): FieldDescriptions {
-  return Object.fromEntries(fields.map(({ name, type }) => [name, describeType(type)]));
+export function describeFields(fields: readonly Field[], within: readonly string[] = []): FieldDescriptions {
+  return Object.fromEntries(fields.map(({ name, type }) => [name, describeType(type, within)]));
 }

@@ -3,6 +3,8 @@ import type { NDArray } from "../array/ndarray.js";
 import { type Dict, getField, isObject } from "../base/objects.js";
 import { hasForm, memberFor } from "./accept.js";
 import { type Definition, definitionOfValue, fieldsOf } from "./definition.js";
+import { unknownOf } from "./kept.js";
+import { settled } from "./lazy.js";
 import { state } from "./state.js";
 import type { Field, TypeNode } from "./type-node.js";
 
@@ -24,7 +26,7 @@ function sameInAnyOrder<T>(left: T[], right: T[], same: Same<T>): boolean {
 }
 
 function sameFields(fields: readonly Field[], left: Dict, right: Dict): boolean {
-  if (state.preserved?.has(left) || state.preserved?.has(right)) return false;
+  if ([left, right].some((value) => Object.keys(unknownOf(value) ?? {}).length > 0)) return false;
   const [one, other] = [fieldsOf(left), fieldsOf(right)];
   return fields.every(({ name, type }) => equalValues(type, getField(one, name), getField(other, name)));
 }
@@ -40,7 +42,7 @@ export function equalValues(type: TypeNode, left: unknown, right: unknown): bool
   if (Object.is(left, right)) return true;
   if (!isObject(left) || !isObject(right)) return false;
   if (!hasForm(type, left) || !hasForm(type, right)) return false;
-  const { spec } = type;
+  const { spec } = settled(type);
   const [a, b] = [left, right] as never[];
   switch (spec.kind) {
     case "list":

@@ -1,6 +1,7 @@
 import { show } from "../base/show.js";
 import { canonicalName } from "./canonical.js";
 import { definitionOfValue } from "./definition.js";
+import { settled } from "./lazy.js";
 import { definedAgain, redefinitionHint } from "./redefined.js";
 import { declaredClass, type Spec, type TypeNode } from "./type-node.js";
 
@@ -25,7 +26,8 @@ const WORDS: Partial<Record<Spec["kind"], string>> = {
 };
 
 /** A type in a few words, for "expected …". */
-export function expected(type: TypeNode): string {
+export function expected(declared: TypeNode): string {
+  const type = settled(declared);
   const { spec } = type;
   switch (spec.kind) {
     case "union":
@@ -49,7 +51,7 @@ export function expected(type: TypeNode): string {
 
 /** Says why a value is refused although its class has the expected name. */
 function namesakeHint(type: TypeNode, found: unknown): string {
-  const { spec } = type;
+  const { spec } = settled(type);
   if (spec.kind === "union") return spec.members.map((member) => namesakeHint(member, found)).find(Boolean) ?? "";
   if (spec.kind === "custom" && show(found) === expected(type))
     return `. If its class is the right one, ${definedAgain(spec.name)}.`;

@@ -2,7 +2,8 @@ import { DefinitionError, messageOf } from "../base/errors.js";
 import { isPlainObject } from "../base/objects.js";
 import { show } from "../base/show.js";
 import { accept } from "./accept.js";
-import { type Field, partsOf, type TypeNode, toNode } from "./type-node.js";
+import { isReservedKey } from "./own-envelope.js";
+import { type Field, keysOf, partsOf, type TypeNode, toNode } from "./type-node.js";
 import { Walk } from "./walk.js";
 
 /** Throws every problem of a definition at once. */
@@ -31,6 +32,9 @@ function checkGivenValues(name: string, type: TypeNode, problems: string[]): voi
   if (type.spec.kind !== "object") for (const part of partsOf(type)) checkGivenValues(name, part, problems);
 }
 
+const hint = (name: string): string =>
+  isReservedKey(name) || !nameProblem(name) ? "" : " It can still be stored under this one, with storedAs.";
+
 /** Checks fields as users write them. One with an inherited field's name takes its place. */
 export function toFields(given: unknown, problems: string[], inherited: readonly Field[] = []): Field[] {
   const fields = new Map(inherited.map((field) => [field.name, field]));
@@ -39,17 +43,23 @@ export function toFields(given: unknown, problems: string[], inherited: readonly
     try {
       const type = toNode(value, `field ${show(name)}`);
       checkGivenValues(name, type, problems);
-      fields.set(name, { name, type });
+      fields.set(name, { name, key: type.modifiers.storedAs ?? name, type });
     } catch (error) {
       problems.push(messageOf(error));
     }
   }
   const taken = new Set<string>();
   for (const field of fields.values()) {
-    for (const name of [field.name, ...(field.type.modifiers.aliases ?? [])]) {
-      const problem = taken.has(name) ? "is used twice, counting aliases" : nameProblem(name);
-      if (problem) problems.push(`the field name ${show(name)} ${problem}. Choose another.`);
-      taken.add(name);
+    const refuse = (what: string, name: string, problem: string | undefined): unknown =>
+      problem &&
+      problems.push(`the ${what} ${show(name)} ${problem}. Choose another.${what === "field name" ? hint(name) : ""}`);
+    const isRenamed = field.key !== field.name;
+    refuse("field name", field.name, nameProblem(field.name));
+    if (isRenamed && isReservedKey(field.key)) refuse("stored key", field.key, "is reserved for the stored format");
+    for (const key of keysOf(field)) {
+      if (taken.has(key)) refuse(isRenamed ? "stored key" : "field name", key, "is used twice, counting aliases");
+      else if (key !== field.key) refuse("field name", key, nameProblem(key));
+      taken.add(key);
     }
   }
   return [...fields.values()];

@@ -2,16 +2,16 @@ import { digest } from "#platform";
 import { compareText, deepFreeze, isObject } from "../base/objects.js";
 import type { Definition } from "./definition.js";
 import { describeFields, type Schema } from "./description.js";
-import { declaredClass, partsOf, type TypeNode } from "./type-node.js";
+import { typesWithin } from "./lazy.js";
+import { declaredClass } from "./type-node.js";
 
 /** A class and every class that its fields declare, at any depth. Registered subclasses are not part of it. */
 export function reachableClasses(root: Definition): Definition[] {
   const found = new Set([root]);
-  const visit = (type: TypeNode): void => {
-    if (type.spec.kind === "class") found.add(declaredClass(type.spec));
-    partsOf(type).forEach(visit);
-  };
-  for (const definition of found) for (const field of definition.fields) visit(field.type);
+  for (const { fields } of found) {
+    for (const { spec } of typesWithin(fields.map(({ type }) => type)))
+      if (spec.kind === "class") found.add(declaredClass(spec));
+  }
   return [...found];
 }
 
@@ -34,8 +34,14 @@ function canonicalText(value: unknown, key = "", inEnum = false): string {
 }
 
 export function fingerprintOf(root: Definition): string {
-  const [own, ...nested] = reachableClasses(root).map(({ name, version, unknown, fields }) =>
-    canonicalText({ name, version, unknown, fields: describeFields(fields) }),
+  const [own, ...nested] = reachableClasses(root).map(({ name, version, unknown, envelope, fields }) =>
+    canonicalText({
+      name,
+      version,
+      unknown,
+      ...(envelope !== undefined && { envelope }),
+      fields: describeFields(fields),
+    }),
   );
   return digest([own, ...nested.sort(compareText)].join("\n"));
 }
@@ -46,6 +52,7 @@ export function schemaOf(definition: Definition): Schema {
   let schema = schemas.get(definition);
   if (schema) return schema;
   let fingerprint: string | undefined;
+  let fields: Schema["fields"] | undefined;
   schema = Object.freeze({
     name: definition.name,
     version: definition.version,
@@ -54,7 +61,11 @@ export function schemaOf(definition: Definition): Schema {
       fingerprint ??= fingerprintOf(definition);
       return fingerprint;
     },
-    fields: deepFreeze(describeFields(definition.fields)),
+    // On first use, since a lazy type may not be defined yet.
+    get fields(): Schema["fields"] {
+      fields ??= deepFreeze(describeFields(definition.fields));
+      return fields;
+    },
   });
   schemas.set(definition, schema);
   return schema;

@@ -31,6 +31,8 @@ export type LiteralValue = string | number | boolean | null;
 
 export interface Field {
   readonly name: string;
+  /** What it is stored under: its name, unless `storedAs` gives another. */
+  readonly key: string;
   readonly type: TypeNode;
 }
 
@@ -59,7 +61,14 @@ export type Spec =
   | { readonly kind: "typedArray"; readonly dtype: DType; readonly Data: TypedArrayClass<unknown> }
   | { readonly kind: "object"; readonly fields: readonly Field[] }
   | { readonly kind: "custom"; readonly name: string; readonly wire: TypeNode; readonly codec: CustomCodec }
-  | { readonly kind: "class"; readonly name: string; readonly lazy: boolean; resolve(): VersionedConstructor };
+  /** A lazy one may turn out to be any type, so ask `settled` first. `target` is undefined until that type is defined. */
+  | {
+      readonly kind: "class";
+      readonly name: string;
+      readonly lazy: boolean;
+      resolve(): VersionedConstructor;
+      target?(): TypeNode | undefined;
+    };
 
 export type SpecOf<K extends Spec["kind"]> = Spec & { readonly kind: K };
 
@@ -72,6 +81,7 @@ export interface Modifiers {
   readonly default?: { readonly value: unknown };
   readonly fallback?: { readonly value: unknown };
   readonly aliases?: readonly string[];
+  readonly storedAs?: string;
   readonly description?: string;
   readonly min?: number | bigint;
   readonly max?: number | bigint;
@@ -88,12 +98,15 @@ const BRAND = Symbol.for("hashpin.type");
 export class TypeNode {
   /** Whether a value that has the right type can still be refused. */
   readonly constrained: boolean;
+  /** Whether it is a `t.lazy`, or a union with one. */
+  readonly lazy: boolean;
 
   constructor(
     readonly spec: Spec,
     readonly modifiers: Modifiers = {},
   ) {
     this.constrained = (modifiers.min ?? modifiers.max ?? modifiers.patterns ?? modifiers.checks) !== undefined;
+    this.lazy = spec.kind === "union" ? spec.members.some((member) => member.lazy) : "target" in spec;
   }
 
   get [BRAND](): true {
@@ -111,6 +124,12 @@ export class TypeNode {
   alias(...names: string[]): TypeNode {
     if (names.some((name) => typeof name !== "string")) throw new DefinitionError("alias: expected names as strings");
     return this.with({ aliases: [...(this.modifiers.aliases ?? []), ...names] });
+  }
+
+  storedAs(key: string): TypeNode {
+    if (typeof key !== "string")
+      throw new DefinitionError(`storedAs: expected the key as a string, found ${show(key)}`);
+    return this.with({ storedAs: key });
   }
 
   describe(text: string): TypeNode {
@@ -182,6 +201,11 @@ export function hasMember(type: TypeNode, kind: Spec["kind"]): boolean {
     : type.spec.kind === kind;
 }
 
+/** Every key that loads into a field. */
+export function keysOf({ key, type }: Field): string[] {
+  return [key, ...(type.modifiers.aliases ?? [])];
+}
+
 /** The types directly inside a type. Those of a class belong to its definition. */
 export function partsOf({ spec }: TypeNode): readonly TypeNode[] {
   if ("item" in spec) return [spec.item];
@@ -201,9 +225,13 @@ export function declaredClass(spec: SpecOf<"class">): Definition {
   return spec.resolve()[DEFINITION];
 }
 
+export function isTypeNode(given: unknown): given is TypeNode {
+  return isObject(given) && BRAND in given;
+}
+
 /** Takes a type or a class, as users write them. */
 export function toNode(given: unknown, where: string): TypeNode {
-  if (isObject(given) && BRAND in given) return given as unknown as TypeNode;
+  if (isTypeNode(given)) return given;
   if (definitionOfClass(given)) return classType(given as VersionedConstructor);
   let remedy = "Use a builder such as t.string(), or a versioned class.";
   if (given === undefined) remedy = "For a class that is not defined yet, use t.lazy.";

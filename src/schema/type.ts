@@ -14,6 +14,8 @@ export interface Type<Value = unknown, Input = Value> {
   fallback(value: Value): Type<Value, Input>;
   /** Other stored names that load into this field. */
   alias(...names: string[]): Type<Value, Input>;
+  /** The key that the field is stored under, of any spelling, in place of its name. */
+  storedAs(key: string): Type<Value, Input>;
   describe(text: string): Type<Value, Input>;
   /** The least value of a number, or the least length of a text, bytes or a collection. */
   min(bound: number | bigint): Type<Value, Input>;
@@ -31,12 +33,16 @@ export interface ClassOf<Instance> {
   readonly schema: Schema;
 }
 
+/** The same, for where the class may be abstract. */
+export type AnyClassOf<Instance> = (abstract new (fields: never) => Instance) & { readonly schema: Schema };
+
 /** A type or a class. */
-export type FieldType = { readonly "~types"?: unknown; describe(text: string): unknown } | ClassOf<object>;
+export type FieldType = { readonly "~types"?: unknown; describe(text: string): unknown } | AnyClassOf<object>;
+/** The `fields` of a class or a `t.object`. */
 export type Fields = Readonly<Record<string, FieldType>>;
 
 /** The value that a type or class stands for. */
-export type ValueOf<F> = F extends new (
+export type ValueOf<F> = F extends abstract new (
   fields: never,
 ) => infer Instance
   ? Instance
@@ -45,7 +51,7 @@ export type ValueOf<F> = F extends new (
     : never;
 
 /** What a constructor takes for a type or class. */
-export type InputOf<F> = F extends new (
+export type InputOf<F> = F extends abstract new (
   fields: never,
 ) => infer Instance
   ? Instance

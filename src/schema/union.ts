@@ -1,7 +1,17 @@
 import { DefinitionError } from "../base/errors.js";
 import { compareText } from "../base/objects.js";
 import { canonicalName } from "./canonical.js";
-import { type LiteralValue, type Modifiers, membersOf, type Spec, type SpecOf, TypeNode } from "./type-node.js";
+import {
+  declaredClass,
+  type Field,
+  hasMember,
+  keysOf,
+  type LiteralValue,
+  type Modifiers,
+  membersOf,
+  type Spec,
+  TypeNode,
+} from "./type-node.js";
 
 /** What a stored value is, whichever backend held it. */
 export type StoredKind = "null" | "boolean" | "number" | "text" | "list" | "dict" | "instance" | "array";
@@ -55,6 +65,7 @@ export function isStoredAs(type: TypeNode, kind: StoredKind): boolean {
   const { spec } = type;
   if (spec.kind === "union") return spec.members.some((member) => isStoredAs(member, kind));
   if (spec.kind === "custom") return isStoredAs(spec.wire, kind);
+  if (spec.kind === "class" && kind === "dict") return !spec.lazy && declaredClass(spec).envelope !== undefined;
   if (spec.kind === "json") return kind !== "instance" && kind !== "array";
   return "values" in spec ? spec.values.some((value) => literalKind(value) === kind) : formOf(type)[0] === kind;
 }
@@ -66,11 +77,25 @@ export function holdsNull(type: TypeNode): boolean {
 
 const KINDS: readonly StoredKind[] = ["boolean", "number", "text", "list", "dict", "instance", "array"];
 
-function hasDiscriminator(left: SpecOf<"object">, right: SpecOf<"object">): boolean {
-  return left.fields.some(({ name, type: { spec } }) => {
-    const other = right.fields.find((field) => field.name === name)?.type.spec;
+function hasDiscriminator(left: readonly Field[], right: readonly Field[]): boolean {
+  return left.some(({ key, type: { spec } }) => {
+    const other = right.find((field) => field.key === key)?.type.spec;
     return "values" in spec && other && "values" in other && !spec.values.some((value) => other.values.includes(value));
   });
+}
+
+/** Whether one of two sets of fields requires a key that the other does not have. */
+function differInKeys(left: readonly Field[], right: readonly Field[]): boolean {
+  const requiresOwn = (fields: readonly Field[], others: readonly string[]): boolean =>
+    fields.some(({ key, type }) => !type.modifiers.default && !hasMember(type, "undefined") && !others.includes(key));
+  return requiresOwn(left, right.flatMap(keysOf)) || requiresOwn(right, left.flatMap(keysOf));
+}
+
+/** The fields of a type that stores nothing else. */
+function bareFields(spec: Spec): readonly Field[] | undefined {
+  if (spec.kind === "object") return spec.fields;
+  const definition = spec.kind === "class" ? declaredClass(spec) : undefined;
+  return definition?.envelope === false ? definition.fields : undefined;
 }
 
 /** How two types stand once stored: always apart, alike for some values, or never to be told apart. */
@@ -81,7 +106,7 @@ function compare(left: TypeNode, right: TypeNode): "apart" | "overlap" | "clash"
     return all.includes("clash") ? "clash" : all.includes("overlap") ? "overlap" : "apart";
   }
   if (!KINDS.some((kind) => isStoredAs(left, kind) && isStoredAs(right, kind))) return "apart";
-  if (a.kind === "object" && b.kind === "object" && hasDiscriminator(a, b)) return "apart";
+  if (a.kind === "object" && b.kind === "object" && hasDiscriminator(a.fields, b.fields)) return "apart";
   if (a.kind === "custom" && b.kind === "custom" && a.name === b.name) return "apart";
   if (a.kind === "custom" || b.kind === "custom") {
     const [one, other] = [a.kind === "custom" ? a.wire : left, b.kind === "custom" ? b.wire : right];
@@ -89,7 +114,13 @@ function compare(left: TypeNode, right: TypeNode): "apart" | "overlap" | "clash"
     return open && a.kind !== b.kind && canonicalName(one) === canonicalName(other) ? "clash" : "overlap";
   }
   if (a.kind === "object" && b.kind === "object")
-    return canonicalName(left) === canonicalName(right) ? "overlap" : "clash";
+    return canonicalName(left) === canonicalName(right) || differInKeys(a.fields, b.fields) ? "overlap" : "clash";
+  if (a.kind === "class" || b.kind === "class") {
+    if (!isStoredAs(left, "dict") || !isStoredAs(right, "dict")) return "apart";
+    const [one, other] = [bareFields(a), bareFields(b)];
+    const isSame = canonicalName(left) === canonicalName(right);
+    return !one || !other || isSame || hasDiscriminator(one, other) || differInKeys(one, other) ? "overlap" : "clash";
+  }
   const values = [formOf(left)[1], formOf(right)[1]];
   if (values.includes("json")) return values.every((value) => JSON_VALUES.includes(value)) ? "overlap" : "clash";
   if (values.includes("literal")) {
@@ -109,8 +140,8 @@ function compare(left: TypeNode, right: TypeNode): "apart" | "overlap" | "clash"
 }
 
 /** The modifiers that concern a field rather than its value. */
-function fieldModifiers({ modifiers: { default: given, aliases, description } }: TypeNode): Modifiers {
-  return { default: given, aliases, description };
+function fieldModifiers({ modifiers: { default: given, aliases, storedAs, description } }: TypeNode): Modifiers {
+  return { default: given, aliases, storedAs, description };
 }
 
 export function unionOf(given: readonly TypeNode[], inheritFrom?: TypeNode): TypeNode {
@@ -144,7 +175,7 @@ export function unionOf(given: readonly TypeNode[], inheritFrom?: TypeNode): Typ
       const [one, other] = [left, right].map((type) => `t.${type.spec.kind} (${canonicalName(type)})`);
       throw new DefinitionError(
         `t.union: ${one} and ${other} cannot be told apart once stored. ` +
-          "Use classes, or t.object members that differ in a literal field.",
+          "Use classes with an envelope, or members that differ in a literal field or in a required key.",
       );
     }
   });

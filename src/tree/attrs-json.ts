@@ -6,7 +6,7 @@ import { fromBase64 } from "../base/base64.js";
 import { isBytes } from "../base/brands.js";
 import { type Dict, isObject, isPlainObject, mapValues } from "../base/objects.js";
 import { show } from "../base/show.js";
-import { isReservedKey } from "./keys.js";
+import { isReservedKey } from "../schema/own-envelope.js";
 import { firstReading, type Tree, type TreeObject } from "./nodes.js";
 import { numberToText } from "./scalar-text.js";
 

@@ -7,7 +7,7 @@ import { Ambiguous, firstReading } from "./nodes.js";
 
 /** The highest `format` that this release reads. */
 export const FORMAT = 2;
-const KNOWN_KEYS = ["object", "version", "hash", "format", "id", "numbers", "nulls"];
+const KNOWN_KEYS = ["object", "version", "hash", "format", "id", "numbers", "nulls", "order"];
 
 export interface Envelope {
   /** An envelope typed by hand may leave out the name and the hash. */
@@ -66,9 +66,9 @@ export function openInstance(node: Dict, keys: readonly PathKey[]): { envelope: 
       strays: Object.keys(stored).filter((key) => !KNOWN_KEYS.includes(key)),
     },
     data:
-      (stored.numbers ?? stored.nulls) === undefined
+      (stored.numbers ?? stored.nulls ?? stored.order) === undefined
         ? fields
-        : applyHints(fields, pointers("numbers"), pointers("nulls")),
+        : applyHints(fields, pointers("numbers"), pointers("nulls"), pointers("order")),
   };
 }
 

@@ -1,10 +1,11 @@
 import type { PathKey } from "../base/errors.js";
+import { inOrder, orderedLike } from "../base/key-order.js";
 import { type Dict, getOwn, isPlainObject, mapValues, setOwn } from "../base/objects.js";
 import { ENVELOPE, fromPointer, toPointer } from "./keys.js";
 import { Commented } from "./nodes.js";
 import { numberFromText, numberToText } from "./scalar-text.js";
 
-// An envelope lists what its format could not hold as it is: `numbers` spelled as text, and `nulls` left out.
+// An envelope lists what its format could not hold as it is: `numbers` spelled as text, `nulls` left out, and the `order` of keys.
 // With them a step sees NaN and not "NaN", although no schema of the old version is at hand.
 
 /** A container that belongs to the instance at hand. A nested instance has hints of its own. */
@@ -39,14 +40,30 @@ export function spellNumbers(instance: Dict, needsText: (value: number | bigint)
   });
 }
 
+/** The place of each key, in order, of those objects of an instance that `orders` has. */
+export function listOrder(instance: Dict, orders: ReadonlyMap<unknown, readonly string[]>): string[] {
+  const below = (node: unknown, keys: readonly string[]): string[] => {
+    if (node instanceof Commented) return below(node.value, keys);
+    if (node !== instance && !isOwnContainer(node)) return [];
+    const own = orders.get(node)?.map((key) => toPointer([...keys, key])) ?? [];
+    return own.concat(Object.entries(node as Dict).flatMap(([key, part]) => below(part, [...keys, key])));
+  };
+  return below(instance, []);
+}
+
 function reviveNumbers(node: unknown): unknown {
   if (typeof node === "string") return numberFromText(node) ?? node;
   if (Array.isArray(node)) return node.map(reviveNumbers);
-  return isOwnContainer(node) ? mapValues(node, reviveNumbers) : node;
+  return isOwnContainer(node) ? orderedLike(mapValues(node, reviveNumbers), node) : node;
 }
 
 /** Applies an envelope's hints to a copy of its instance. One that no longer fits, after a hand edit, does nothing. */
-export function applyHints(instance: Dict, numbers: readonly string[], nulls: readonly string[]): Dict {
+export function applyHints(
+  instance: Dict,
+  numbers: readonly string[],
+  nulls: readonly string[],
+  order: readonly string[],
+): Dict {
   const result = { ...instance };
   const copies = new Set<unknown>();
   const update = (pointer: string, change: (node: unknown) => unknown): void => {
@@ -56,7 +73,7 @@ export function applyHints(instance: Dict, numbers: readonly string[], nulls: re
     for (const key of keys) {
       const child = getOwn(parent, key);
       if (!isOwnContainer(child)) return;
-      const copy = copies.has(child) ? child : Array.isArray(child) ? [...child] : { ...child };
+      const copy = copies.has(child) ? child : Array.isArray(child) ? [...child] : orderedLike({ ...child }, child);
       copies.add(copy);
       setOwn(parent, key, copy);
       parent = copy as Dict;
@@ -67,5 +84,12 @@ export function applyHints(instance: Dict, numbers: readonly string[], nulls: re
   };
   for (const pointer of new Set(numbers)) update(pointer, reviveNumbers);
   for (const pointer of nulls) update(pointer, (node) => node ?? null);
+  const orders = new Map<string, string[]>();
+  for (const keys of order.map(fromPointer).filter(({ length }) => length > 1)) {
+    const parent = toPointer(keys.slice(0, -1));
+    if (!orders.has(parent)) orders.set(parent, []);
+    orders.get(parent)?.push(keys[keys.length - 1]);
+  }
+  for (const [pointer, keys] of orders) update(pointer, (node) => (isPlainObject(node) ? inOrder(node, keys) : node));
   return result;
 }

@@ -51,6 +51,10 @@ export type NativeKind =
   | "vector"
   /** With `commentDefaults`, fields as `Commented`. */
   | "comment"
+  /** Integers past 2^53 as `bigint`, but only where no envelope can list them as text. */
+  | "bareBigint"
+  /** Objects whose integer-like keys are in any order. Otherwise the envelope lists that order. */
+  | "keyOrder"
   /** Text with a lone surrogate, which otherwise fails the save. */
   | "loneSurrogate";
 

@@ -1,6 +1,6 @@
 // What the backend suite does not cover: values that each entry point must keep, or refuse by name.
 import { CycleError, decode, encode, fromPlain, NDArray, t, toPlain, ValidationError } from "hashpin";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { BACKENDS, textOf, through } from "../support/backends.js";
 import { classOf, errorOf, stored } from "../support/classes.js";
 
@@ -124,7 +124,10 @@ test.each(BACKENDS)("$name writes a set in one order, however it was filled", (b
     [10, "b", 2, "a"],
     ["a", 2, "b", 10],
   ].map((items) => new Doc({ f: new Set(items) }));
+  // HDF5 stores the second in which each object was made.
+  const clock = vi.spyOn(Date, "now").mockReturnValue(1e12);
   expect(encode(one, backend)).toEqual(encode(other, backend));
+  clock.mockRestore();
   expect(toPlain(one).f).toEqual([2, 10, "a", "b"]);
 });
 

@@ -37,7 +37,7 @@ describe("definition", () => {
     [() => t.union(t.list(t.int()), t.set(t.int())), /cannot be told apart/],
     [() => t.union(t.list(t.string()), t.list(t.bytes())), /cannot be told apart/],
     [() => t.union(t.record(t.int()), t.map(t.string(), t.int())), /cannot be told apart/],
-    [() => t.union(kind("a"), t.object({ other: t.int() })), /literal field/],
+    [() => t.union(kind("a"), t.object({ kind: t.string() })), /literal field/],
     [() => fromPlain(classOf({ a: t.lazy("A", () => classOf({})) }), { a: {} }), /stored name A, found the class Doc/],
   ])("refuses %s", (define, message) => {
     expect(define).toThrow(DefinitionError);
@@ -176,7 +176,7 @@ describe("options", () => {
     );
     expect(options.seen).toEqual([
       'parts[0].lable: Part has no such field; it is kept and written back. Did you mean "label"?',
-      "parts[1].inner.x: Part has no such field; it is kept and written back.",
+      'parts[1].inner.x: Part has no such field; it is kept and written back. If such fields are expected, set unknown: "keep".',
     ]);
     expect(toPlain(loaded).parts).toMatchObject([{ lable: [1] }, { lable: 2, inner: { x: null } }]);
     expect(Object.keys(loaded.parts[0])).toEqual(["label", "inner"]);

@@ -1,11 +1,15 @@
 import { HashpinError } from "../../base/errors.js";
+import { DEFINITION } from "../../base/marks.js";
 import { type Dict, getField, isPlainObject, setOwn } from "../../base/objects.js";
 import { rawOf } from "../../base/reactive.js";
 import { hasForm, memberFor } from "../../schema/accept.js";
 import { checkConstraints } from "../../schema/constraints.js";
-import { type Definition, definitionOfValue, fieldsOf } from "../../schema/definition.js";
+import { type Definition, definitionOfValue, familyOf, fieldsOf } from "../../schema/definition.js";
+import { reachableClasses } from "../../schema/fingerprint.js";
+import { keptOf } from "../../schema/kept.js";
+import { recursiveType, settled, typesWithin } from "../../schema/lazy.js";
 import { state } from "../../schema/state.js";
-import { type Field, presentMembers, type SpecOf, type TypeNode } from "../../schema/type-node.js";
+import { type Field, membersOf, presentMembers, type SpecOf, type TypeNode } from "../../schema/type-node.js";
 import { holdsNull } from "../../schema/union.js";
 import { type Column, sum, Table } from "../../tree/table.js";
 import { envelopeOf, isLeftOut, isRestorable, mayBeLeftOut } from "../write/instance.js";
@@ -59,7 +63,8 @@ export class Gatherer {
 
   /** Undefined where the values have no column of their own kind. */
   private typed(type: TypeNode, values: readonly unknown[], owner: Definition): Column | undefined {
-    const { spec } = type;
+    const { spec } = settled(type);
+    if (type.lazy && membersOf(type).some(recursiveType)) return undefined;
     const { native, needsText } = this.writer;
     switch (spec.kind) {
       case "float": {
@@ -134,7 +139,7 @@ export class Gatherer {
     const groups = groupBy(values, definitionOfValue);
     if (!groups || groups.keys.some((definition) => this.open.includes(definition as Definition))) return undefined;
     if (sharing && values.some((value) => sharing.known?.has(rawOf(value as object)))) return undefined;
-    if (hasPreserved(values)) return undefined;
+    if (hasPreserved(values) || groups.keys.some((definition) => definition?.hasOwnShape)) return undefined;
     const variants = groups.keys.map((definition, tag): Column => {
       insist(hasForm(type, groups.values[tag][0]) && isRestorable(spec.resolve(), definition as Definition));
       const own = definition as Definition;
@@ -151,9 +156,10 @@ export class Gatherer {
   }
 
   private objects(fields: readonly Field[], values: readonly unknown[], owner: Definition): Column | undefined {
+    if (fields.some(({ name, key }) => key !== name)) return undefined;
     const names = new Set(fields.map((field) => field.name));
     for (const value of values) {
-      if (!isPlainObject(value) || Object.keys(value).some((key) => !names.has(key))) return undefined;
+      if (!isPlainObject(value) || keptOf(value) || Object.keys(value).some((key) => !names.has(key))) return undefined;
     }
     return hasPreserved(values) ? undefined : { kind: "object", fields: this.fields(fields, values, owner) };
   }
@@ -202,6 +208,11 @@ function hasPreserved(values: readonly unknown[]): boolean {
   return preserved !== undefined && values.some((value) => preserved.has(value as object));
 }
 
+function holdsBare(type: TypeNode): boolean {
+  const classes = typesWithin([type]).flatMap(({ spec }) => (spec.kind === "class" ? familyOf(spec.resolve()) : []));
+  return classes.flatMap((Class) => reachableClasses(Class[DEFINITION])).some(({ envelope }) => envelope !== undefined);
+}
+
 /** A writer at the same place whose work can be thrown away. */
 function forkOf(writer: Writer): Writer {
   const fork = new Writer(writer.native, writer.options);
@@ -209,6 +220,7 @@ function forkOf(writer: Writer): Writer {
   fork.ancestors.push(...writer.ancestors);
   fork.ancestorDepths.push(...writer.ancestorDepths);
   fork.sharing = writer.sharing;
+  fork.enclosed = writer.enclosed;
   return fork;
 }
 
@@ -220,6 +232,8 @@ export function writeTable(
   writer: Writer,
 ): Table | undefined {
   if (!presentMembers(item).some(({ spec }) => spec.kind === "class" || spec.kind === "object")) return undefined;
+  // An instance with no envelope cannot be met again by the pass that follows a failure.
+  if (writer.sharing && holdsBare(item)) return undefined;
   // A fork writes no tables itself, so that a failure is never retried at every level.
   const fork = forkOf(writer);
   const met = writer.sharing?.envelopes.size ?? 0;

@@ -12,7 +12,7 @@ const isSimple = (value: unknown): boolean =>
 
 /** The fold for a stored version that the class can read. */
 export function foldFor(definition: Definition, version: number): Fold | undefined {
-  return version >= definition.oldestVersion && version <= definition.version
+  return !definition.hasOwnShape && version >= definition.oldestVersion && version <= definition.version
     ? foldSteps(definition, version)
     : undefined;
 }

@@ -38,7 +38,12 @@ function isClosed(type: TypeNode, seen = new Set<Definition>()): boolean {
   if (seen.has(definition)) return true;
   const { adapter, subclasses, fields } = definition;
   seen.add(definition);
-  return !adapter && subclasses.length === 0 && fields.every((field) => isClosed(field.type, seen));
+  return (
+    !adapter &&
+    !definition.hasOwnShape &&
+    subclasses.length === 0 &&
+    fields.every((field) => isClosed(field.type, seen))
+  );
 }
 
 class PassBuilder {

@@ -3,8 +3,9 @@ import type { Dict } from "../../base/objects.js";
 import { storedNameOf } from "../../migrate/chain.js";
 import type { Fold } from "../../migrate/fold.js";
 import { type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
+import { recursiveType } from "../../schema/lazy.js";
 import { state } from "../../schema/state.js";
-import type { TypeNode } from "../../schema/type-node.js";
+import { membersOf, type TypeNode } from "../../schema/type-node.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { firstReading } from "../../tree/nodes.js";
 import { datetimeFromText } from "../../tree/scalar-text.js";
@@ -77,7 +78,7 @@ function helperFor(type: TypeNode, owner: Definition, source: Source): string {
     const convert = convertList(asIs(present.item, "item", source), helperFor(present.item, owner, source), "reader");
     return helper(`if (!Array.isArray(x)) ${interpret} ${convert}`);
   }
-  if (present.kind !== "class") return helper(interpret);
+  if (present.kind !== "class" || membersOf(type).some(recursiveType)) return helper(interpret);
   const miss = source.bind(MISS);
   // A lazy class is resolved only once there is a value for it.
   const direct = present.lazy

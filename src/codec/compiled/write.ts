@@ -66,7 +66,7 @@ function helperFor(type: TypeNode, owner: Definition, source: Source): string {
 }
 
 function compileWriter(definition: Definition): Write | undefined {
-  if (definition.adapter) return undefined;
+  if (definition.adapter || definition.hasOwnShape) return undefined;
   const source = new Source();
   const { name, version, hash, fields } = definition;
   const owner = source.bind(definition);
@@ -95,11 +95,13 @@ function compileWriter(definition: Definition): Write | undefined {
     `
     if (${source.bind(state)}.preserved?.has(instance)) return ${source.bind(MISS)};
     writer.enter(instance, ${source.bind(SHARE_REMEDY)});
-    const { keys, unspelled } = writer;
+    const { keys, unspelled, enclosed } = writer;
+    writer.enclosed = true;
     ${steps.slice(0, fixed).join("\n")}
     const written = ${literal([[ENVELOPE, envelope], ...fields.slice(0, fixed).map((field, index) => [field.name, `value${index}`] as const)])};
     ${steps.slice(fixed).join("\n")}
     writer.spellNumbers(written, unspelled);
+    writer.enclosed = enclosed;
     writer.leave();
     return written;`,
   );

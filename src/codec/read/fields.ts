@@ -3,12 +3,15 @@ import { didYouMean, show } from "../../base/show.js";
 import { accept, missing } from "../../schema/accept.js";
 import { defaultOf } from "../../schema/defaults.js";
 import type { Definition } from "../../schema/definition.js";
+import { setKept } from "../../schema/kept.js";
+import { isOptional } from "../../schema/lazy.js";
 import { preserve } from "../../schema/state.js";
-import { type Field, hasMember, type TypeNode } from "../../schema/type-node.js";
+import { type Field, hasMember, keysOf, type TypeNode } from "../../schema/type-node.js";
 import { isArrayJson } from "../../tree/array-json.js";
 import { hasEnvelope, openInstance } from "../../tree/envelope.js";
 import { REFERENCE } from "../../tree/keys.js";
 import { sameView } from "../../tree/same-view.js";
+import { keptShape } from "./keep.js";
 import type { Reader } from "./reader.js";
 import { NO_MATCH } from "./scalar.js";
 import { readValue } from "./value.js";
@@ -20,18 +23,17 @@ const namesCache = new WeakMap<readonly Field[], Set<string>>();
 export function strangersIn(fields: readonly Field[], data: Dict): string[] {
   let names = namesCache.get(fields);
   if (!names) {
-    names = new Set(fields.flatMap(({ name, type }) => [name, ...(type.modifiers.aliases ?? [])]));
+    names = new Set(fields.flatMap(keysOf));
     namesCache.set(fields, names);
   }
   return Object.keys(data).filter((key) => !names.has(key) && data[key] !== undefined);
 }
 
 /** The key that holds a field: its name or an alias. Both may be there if they agree. */
-function storedKey({ name, type }: Field, data: Dict, reader: Reader): string {
-  if (!type.modifiers.aliases) return name;
-  const [key = name, ...others] = [name, ...type.modifiers.aliases].filter(
-    (other) => getOwn(data, other) !== undefined,
-  );
+function storedKey(field: Field, data: Dict, reader: Reader): string {
+  const { name, type } = field;
+  if (!type.modifiers.aliases) return field.key;
+  const [key = field.key, ...others] = keysOf(field).filter((other) => getOwn(data, other) !== undefined);
   const differing = others.find(
     (other) => !sameView(data[key], data[other]) && !sameStored(data[key], data[other], reader),
   );
@@ -47,7 +49,7 @@ function sameStored(left: unknown, right: unknown, reader: Reader): boolean {
 /** The value of a field that is not stored. */
 export function readMissing(type: TypeNode, reader: Reader, hint?: () => string, skipped = false): unknown {
   if (type.modifiers.default) return accept(type, defaultOf(type), reader);
-  if (hasMember(type, "undefined")) return undefined;
+  if (isOptional(type)) return undefined;
   if (reader.origin.omitsNull && !skipped && hasMember(type, "null")) return null;
   return reader.fail(missing(type) + (hint?.() ?? ""));
 }
@@ -58,21 +60,28 @@ function misspelling(name: string, fields: readonly Field[], data: Dict): string
     .find((key) =>
       didYouMean(
         key,
-        fields.map((field) => field.name),
+        fields.map((field) => field.key),
       ).endsWith(`${show(name)}?`),
     );
-  return near === undefined ? "" : `, but found ${show(near)}.${didYouMean(near, [name])}`;
+  if (near === undefined)
+    return fields.some((field) => field.key === name && field.name !== name) ? `, under the key ${show(name)}` : "";
+  return `, but found ${show(near)}.${didYouMean(near, [name])}`;
 }
 
 /** Notes under which key the file has the issues from `since` on, so that their lines can be found. */
-export function notePlace(reader: Reader, since: number, depth: number, rename: (key: string) => string): void {
+export function notePlace(
+  reader: Reader,
+  since: number,
+  depth: number,
+  rename: (key: string) => string | string[],
+): void {
   reader.storedPlaces ??= new Map();
   for (const issue of reader.issues.slice(since)) {
     const place = reader.storedPlaces.get(issue) ?? [...issue.keys];
     if (depth < place.length)
       reader.storedPlaces.set(
         issue,
-        place.map((key, at) => (at === depth ? rename(String(key)) : key)),
+        place.flatMap((key, at) => (at === depth ? rename(String(key)) : key)),
       );
   }
 }
@@ -95,7 +104,7 @@ export function readFields(fields: readonly Field[], data: Dict, owner: Definiti
             type,
             reader,
             () =>
-              skipped ? ". It has no default, so only and omit cannot leave it out." : misspelling(name, fields, data),
+              skipped ? ". It has no default, so only and omit cannot leave it out." : misspelling(key, fields, data),
             skipped,
           )
         : readValue(type, node, owner, reader),
@@ -115,18 +124,20 @@ export function readStrangers(
 ): Dict | undefined {
   const strangers = owner.unknown === "ignore" ? [] : strangersIn(fields, data).filter((key) => !reader.skips(key));
   if (strangers.length === 0) return undefined;
-  const names = fields.map((field) => field.name);
+  const names = fields.map((field) => field.key);
   const kept: Dict = {};
   for (const key of strangers) {
     reader.keys.push(key);
     if (owner.unknown === "error")
       reader.fail(`${owner.name} has no such field.${didYouMean(key, names) || " Remove it."}`);
+    else if (owner.unknown === "keep") setOwn(kept, key, view(data[key], reader, "everything"));
     else {
       setOwn(kept, key, view(data[key], reader));
       reader.warn(
         "UNKNOWN_FIELD",
         `${owner.name}[${key}`,
-        () => `${owner.name} has no such field; it is kept and written back.${didYouMean(key, names)}`,
+        () =>
+          `${owner.name} has no such field; it is kept and written back.${didYouMean(key, names) || ' If such fields are expected, set unknown: "keep".'}`,
       );
     }
     reader.keys.pop();
@@ -138,9 +149,13 @@ export function readStrangers(
 export function readObject(fields: readonly Field[], node: unknown, owner: Definition, reader: Reader): unknown {
   if (!isPlainObject(node) || isArrayJson(node) || node[REFERENCE] !== undefined) return NO_MATCH;
   const data = hasEnvelope(node) ? openInstance(node, reader.keys).data : node;
+  const before = reader.issues.length;
   const values = readFields(fields, data, owner, reader);
   for (const { name } of fields) if (values[name] === undefined) delete values[name];
-  const kept = readStrangers(fields, data, owner, reader);
-  if (kept) preserve(values, kept);
+  const unknown = readStrangers(fields, data, owner, reader);
+  if (owner.unknown === "keep" && reader.issues.length === before) {
+    const keys = Object.keys(data).filter((key) => data[key] !== undefined);
+    setKept(values, keptShape(fields, owner, keys, values, unknown));
+  } else if (unknown) preserve(values, unknown);
   return values;
 }

@@ -1,10 +1,9 @@
-import { HashpinError, isStackOverflow, messageOf, ValidationError, VersionError } from "../../base/errors.js";
+import { HashpinError, isStackOverflow, messageOf, ValidationError } from "../../base/errors.js";
 import { DEFINITION } from "../../base/marks.js";
 import { type Dict, isPlainObject } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import { checkVersion, migrateForward, storedNameOf } from "../../migrate/chain.js";
-import { synchronous } from "../../migrate/operations.js";
-import { isVersion } from "../../schema/define.js";
+import { observeFailure } from "../../migrate/observers.js";
 import {
   construct,
   type Definition,
@@ -14,73 +13,22 @@ import {
   findByName,
   type VersionedConstructor,
 } from "../../schema/definition.js";
+import { setKept, withBeside } from "../../schema/kept.js";
 import { preserve } from "../../schema/state.js";
+import { classType } from "../../schema/type-node.js";
 import { isArrayJson } from "../../tree/array-json.js";
-import { asCount, type Envelope, hasEnvelope, openInstance } from "../../tree/envelope.js";
+import { asCount, hasEnvelope, openInstance } from "../../tree/envelope.js";
 import { ENVELOPE, REFERENCE } from "../../tree/keys.js";
 import { sameView } from "../../tree/same-view.js";
 import { notePlace, readFields, readStrangers } from "./fields.js";
+import { keptInstance } from "./keep.js";
 import type { Reader } from "./reader.js";
 import { referencesOf, type Shared } from "./references.js";
 import { NO_MATCH } from "./scalar.js";
 import { MISS, readShortcuts } from "./shortcuts.js";
 import { ReaderHost } from "./step-host.js";
-
-interface Opened {
-  readonly envelope: Pick<Envelope, "version"> & Partial<Envelope>;
-  readonly data: unknown;
-}
-
-function askUnversioned(definition: Definition, node: unknown, reader: Reader): Opened {
-  const { name, unversioned } = definition;
-  if (typeof unversioned === "number") return { envelope: { version: unversioned }, data: node };
-  const host = new ReaderHost(reader);
-  const raw = host.view(node);
-  let answer: unknown;
-  try {
-    answer = synchronous(unversioned?.(raw));
-  } catch (cause) {
-    throw new VersionError(`${name}: unversioned failed: ${messageOf(cause)}`, { path: reader.path, cause });
-  }
-  const { version, data = raw } = isPlainObject(answer) ? answer : { version: answer, data: raw };
-  if (!isPlainObject(answer) || !isVersion(version)) {
-    throw new VersionError(
-      `${name}: expected unversioned to return { version } with a whole number, found ${show(version)}`,
-      { path: reader.path },
-    );
-  }
-  // The data is often one level down, as in `{ version, data }`.
-  const key = isPlainObject(raw) ? Object.keys(raw).find((other) => raw[other] === data) : undefined;
-  return { envelope: { version }, data: host.restore(key === undefined ? node : (node as Dict)[key], data) };
-}
-
-/** Decides the version of an object that has no envelope. */
-function openBare(definition: Definition, node: unknown, reader: Reader): Opened {
-  const { name, version, unversioned } = definition;
-  const isRoot = reader.keys.length === 0;
-  const { assumeVersion } = reader.options;
-  reader.unversioned ||= isRoot;
-  if (isRoot && assumeVersion !== undefined) {
-    if (!isVersion(assumeVersion))
-      throw new VersionError(`assumeVersion: expected a whole number, found ${show(assumeVersion)}`);
-    return { envelope: { version: assumeVersion }, data: node };
-  }
-  if (reader.unversioned && unversioned !== undefined && (isRoot || isPlainObject(node)))
-    return askUnversioned(definition, node, reader);
-  if (version > 1 && isPlainObject(node)) {
-    if (isRoot) {
-      throw new VersionError(
-        `found no ${ENVELOPE} envelope, so the version of this ${name} is unknown. Pass assumeVersion, or give the class the option unversioned.`,
-      );
-    }
-    reader.warn(
-      "NO_ENVELOPE",
-      name,
-      () => `this ${name} has no ${ENVELOPE} envelope, so it is read as version ${version}`,
-    );
-  }
-  return { envelope: { version }, data: node };
-}
+import { fitStructs, structsOf, unknownTag } from "./structs.js";
+import { type Opened, openBare, openOwn } from "./version.js";
 
 export function wrongClass(expected: readonly VersionedConstructor[], found: string): string {
   const names = expected.flatMap(familyOf).map((Class) => Class[DEFINITION].name);
@@ -117,6 +65,46 @@ function sharedInstance(entry: Shared, Declared: VersionedConstructor, reader: R
   );
 }
 
+function classNamed(
+  Declared: VersionedConstructor,
+  name: string | undefined,
+  reader: Reader,
+): VersionedConstructor | undefined {
+  return name === undefined ? Declared : (findByName(Declared, name) ?? reader.fail(wrongClass([Declared], name)));
+}
+
+/** The class of the family that an object with no envelope is, by its literal fields. */
+function classTagged(Declared: VersionedConstructor, node: Dict, reader: Reader): VersionedConstructor | undefined {
+  const { envelope, subclasses } = Declared[DEFINITION];
+  if (envelope === undefined || subclasses.length === 0) return Declared;
+  const { best, ruledOut } = fitStructs(structsOf(classType(Declared)), node);
+  return best.length > 0 ? best[0].Class : reader.fail(...unknownTag(ruledOut));
+}
+
+/** Notes where the file has the issues from `since` on, and tells the observers if steps led to them. */
+function noteFailure(
+  definition: Definition,
+  { envelope: { version }, beside }: Opened,
+  since: number,
+  reader: Reader,
+): void {
+  const { name, envelope } = definition;
+  const depth = reader.keys.length;
+  if (version !== definition.version) {
+    notePlace(reader, since, depth, (key) => storedNameOf(definition, version, key));
+    const event = {
+      name,
+      fromVersion: version,
+      toVersion: definition.version,
+      file: reader.origin.file,
+      path: reader.path,
+    };
+    observeFailure(event, () => new ValidationError(reader.issues.slice(since)));
+  }
+  const { wrap } = envelope || {};
+  if (wrap && beside) notePlace(reader, since, depth, (key) => (Object.hasOwn(beside, key) ? key : [wrap, key]));
+}
+
 /** Reads an instance of a class or of a registered subclass: envelope, steps, fields, constructor. */
 export function readInstance(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown {
   const compiled = readShortcuts.instance(Declared, node, reader);
@@ -127,12 +115,18 @@ export function readInstance(Declared: VersionedConstructor, node: unknown, read
   reader.checkDepth();
   if (isObject && node[REFERENCE] !== undefined) return readReference(Declared, node, reader);
 
-  const { envelope, data: stored }: Opened =
-    isObject && hasEnvelope(node) ? openInstance(node, reader.keys) : openBare(Declared[DEFINITION], node, reader);
-  if (!isPlainObject(stored)) return NO_MATCH;
-  const Class = envelope.name === undefined ? Declared : findByName(Declared, envelope.name);
-  if (!Class) return reader.fail(wrongClass([Declared], envelope.name as string));
+  const named = isObject && hasEnvelope(node) ? openInstance(node, reader.keys) : undefined;
+  const Class =
+    named || !isObject ? classNamed(Declared, named?.envelope.name, reader) : classTagged(Declared, node, reader);
+  if (!Class) return undefined;
   const definition = Class[DEFINITION];
+  const opened: Opened =
+    definition.envelope && isObject
+      ? openOwn(definition, node, named, reader)
+      : (named ?? openBare(definition, node, reader));
+  const { envelope, data: stored } = opened;
+  if (!isPlainObject(stored)) return NO_MATCH;
+  if (reader.keys.length === 0) reader.version = envelope.version;
   const before = reader.issues.length;
   checkStrays(envelope.strays, definition, reader);
 
@@ -146,12 +140,15 @@ export function readInstance(Declared: VersionedConstructor, node: unknown, read
   }
   const data = envelope.version === definition.version ? stored : migrate(definition, envelope.version, stored, reader);
   const values = readFields(definition.fields, data, definition, reader);
-  const kept = readStrangers(definition.fields, data, definition, reader);
-  if (data !== stored && reader.issues.length > before) {
-    notePlace(reader, before, reader.keys.length, (field) => storedNameOf(definition, envelope.version, field));
-  }
-  const instance = reader.issues.length > before ? undefined : build(Class, values, reader, entry?.instance);
-  if (instance && kept) preserve(instance, kept);
+  const unknown = readStrangers(definition.fields, data, definition, reader);
+  const beside = opened.beside && readStrangers([], opened.beside, definition, reader);
+  const isSound = reader.issues.length === before;
+  if (!isSound) noteFailure(definition, opened, before, reader);
+  const keeps = isSound && definition.unknown === "keep";
+  const kept = keeps ? keptInstance(definition, node, opened, data, values, unknown, beside) : undefined;
+  const instance = isSound ? build(Class, setKept(values, kept), reader, entry?.instance) : undefined;
+  if (instance && definition.unknown === "keep") setKept(instance, kept);
+  else if (instance && (unknown || beside)) preserve(instance, withBeside(unknown, beside));
   if (entry) referencesOf(reader).finish(entry, instance);
   return instance;
 }

@@ -20,6 +20,8 @@ export interface Origin {
   readonly mayRewrite?: boolean | undefined;
   /** In a downgrade: the data is as it was written for a backend, not as one reads it. */
   readonly isWritten?: boolean;
+  /** For a part of a document: whether an envelope of ours is around it. */
+  readonly isOurs?: boolean;
 }
 
 /** Gives what a step made in the form that later steps see, which takes the writer. */
@@ -35,6 +37,8 @@ export class Reader extends Walk {
   migrated = false;
   /** Whether the root had no envelope, so that a nested class's `unversioned` applies too. */
   unversioned = false;
+  /** The version that the root was stored at, once the interpreter has opened it. */
+  version: number | undefined;
   /** Whether any view has dropped a reading, so that `restore` has work to do. */
   viewDropped = false;
   references: References | undefined;
@@ -54,6 +58,11 @@ export class Reader extends Walk {
   ) {
     super();
     this.limits = resolveLimits(options.limits);
+  }
+
+  /** Whether a program wrote the document through hashpin: only a person or another tool leaves out the pin. */
+  get isOurs(): boolean {
+    return this.origin.isOurs ?? (this.root as Dict<Dict | undefined> | null)?.[ENVELOPE]?.hash !== undefined;
   }
 
   /** Whether the document can hold references. */

@@ -1,16 +1,19 @@
 import { isMap, isSet } from "../../base/brands.js";
 import { messageOf } from "../../base/errors.js";
-import { type Dict, isPlainObject, setOwn } from "../../base/objects.js";
+import { orderedLike } from "../../base/key-order.js";
+import { type Dict, isObject, isPlainObject, setOwn } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import { checkJson } from "../../schema/accept.js";
 import { copyValue } from "../../schema/defaults.js";
 import type { Definition } from "../../schema/definition.js";
 import { mismatch } from "../../schema/expected.js";
+import { Kept, setKept } from "../../schema/kept.js";
+import { settled } from "../../schema/lazy.js";
+import { isReservedKey } from "../../schema/own-envelope.js";
 import type { SpecOf, TypeNode } from "../../schema/type-node.js";
 import { isStoredAs } from "../../schema/union.js";
 import { isArrayJson } from "../../tree/array-json.js";
 import { hasEnvelope } from "../../tree/envelope.js";
-import { isReservedKey } from "../../tree/keys.js";
 import { keyFromText } from "../../tree/map-keys.js";
 import { Ambiguous, firstReading, Rows } from "../../tree/nodes.js";
 import type { Table } from "../../tree/table.js";
@@ -74,7 +77,10 @@ function readDict(spec: SpecOf<"record" | "map">, node: unknown, owner: Definiti
     }
     reader.keys.pop();
   }
-  return spec.kind === "record" ? record : map;
+  if (spec.kind === "map") return map;
+  return owner.unknown === "keep" && orderedLike(record, stored) !== record
+    ? setKept(record, new Kept(Object.keys(stored)))
+    : record;
 }
 
 function reservedInJson(key: string): string | undefined {
@@ -132,7 +138,7 @@ function readParts(type: TypeNode, node: unknown, owner: Definition, reader: Rea
     case "custom":
       return readCustom(type, spec, node, owner, reader);
     case "json": {
-      const value = view(node, reader);
+      const value = view(node, reader, owner.unknown === "keep" ? "order" : undefined);
       // A view may also hold arrays, instances and whatever a step made.
       checkJson(type, value, reader, undefined, reservedInJson);
       return value;
@@ -167,12 +173,13 @@ function useFallback(type: TypeNode, node: unknown, owner: Definition, reader: R
  * type belongs to.
  */
 export function readValue(
-  declared: TypeNode,
+  given: TypeNode,
   stored: unknown,
   owner: Definition,
   reader: Reader,
   mayFallBack = true,
 ): unknown {
+  const declared = given.lazy ? settled(given) : given;
   if (declared.modifiers.fallback && mayFallBack) return useFallback(declared, stored, owner, reader);
   // Nullable types and classes are handled in this frame, to spare stack in deeply nested instances.
   const pair = declared.spec.kind === "union" ? declared.spec.pair : undefined;
@@ -180,6 +187,7 @@ export function readValue(
   const type = pair?.present ?? declared;
   if (pair && type.modifiers.fallback && mayFallBack) return useFallback(type, stored, owner, reader);
   const { spec } = type;
+  if (given.lazy && isObject(stored)) reader.checkDepth();
   const before = reader.issues.length;
   const node =
     stored instanceof Ambiguous && spec.kind !== "union" && spec.kind !== "custom" ? choose(type, stored) : stored;

@@ -2,8 +2,10 @@ import { toBase64 } from "#platform";
 import type { TypedArray } from "../../array/dtype.js";
 import { NDArray } from "../../array/ndarray.js";
 import { isBytes, isDate, isMap, isRegExp, isSet, typedArrayName } from "../../base/brands.js";
+import { orderedLike, orderedObject } from "../../base/key-order.js";
 import { type Dict, getOwn, isObject, isPlainObject, mapValues } from "../../base/objects.js";
 import { definitionOfValue } from "../../schema/definition.js";
+import { Kept, setKept } from "../../schema/kept.js";
 import { isArrayJson } from "../../tree/array-json.js";
 import { closeInstance, hasEnvelope, openInstance } from "../../tree/envelope.js";
 import { Ambiguous, Float, firstReading, narrowInteger, Rows, Vector } from "../../tree/nodes.js";
@@ -25,10 +27,10 @@ export function open(stored: unknown, reader: Reader): Dict | unknown[] | undefi
   if (Array.isArray(node) || isSet(node)) return [...node];
   if (node instanceof Vector) return [...node.values];
   if (node instanceof Rows) return [...node.rows()];
-  if (isMap(node)) return Object.fromEntries([...node].map(([key, value]) => [textOf(key) ?? String(key), value]));
+  if (isMap(node)) return orderedObject([...node].map(([key, value]) => [textOf(key) ?? String(key), value]));
   if (definitionOfValue(node)) return reader.viewer.instance(node as Dict, reader.limits);
   if (!isPlainObject(node) || isArrayJson(node)) return undefined;
-  if (!hasEnvelope(node)) return { ...node };
+  if (!hasEnvelope(node)) return orderedLike({ ...node }, node);
   const { envelope, data } = openInstance(node, reader.keys);
   return closeInstance(envelope, data);
 }
@@ -38,25 +40,35 @@ function isRicherThanView(node: unknown): boolean {
   return node instanceof Ambiguous || node instanceof Float || node instanceof Vector;
 }
 
-/** A deep copy of stored data, or of what a step made, in the one form that untyped steps see. */
-export function view(node: unknown, reader: Reader): unknown {
+/**
+ * A deep copy of stored data, or of what a step made, in the one form that untyped steps see. For a class that `keeps` a
+ * file's shape, it also notes the order of keys, and for values that no field shows, leaves dates and bytes native.
+ */
+export function view(node: unknown, reader: Reader, keeps?: "order" | "everything"): unknown {
   if (!isObject(node)) return typeof node === "bigint" ? narrowInteger(node) : node;
   if (isRicherThanView(node)) reader.viewDropped = true;
-  if (node instanceof Ambiguous) return view(node.readings[0], reader);
+  if (node instanceof Ambiguous) return view(node.readings[0], reader, keeps);
   if (node instanceof Float) return node.value;
   const container = open(node, reader);
   if (!container) {
     if (isPlainObject(node)) return reader.decodeArray(node);
+    if (keeps === "everything" && (isDate(node) || isBytes(node)))
+      return isDate(node) ? new Date(node) : new Uint8Array(node);
     return textOf(node) ?? (typedArrayName(node) ? new NDArray(node as TypedArray) : node);
   }
   reader.checkDepth();
   const viewPart = (part: unknown, key: string | number): unknown => {
     reader.keys.push(key);
-    const viewed = view(part, reader);
+    const viewed = view(part, reader, keeps);
     reader.keys.pop();
     return viewed;
   };
-  return Array.isArray(container) ? container.map(viewPart) : mapValues(container, viewPart);
+  if (Array.isArray(container)) return container.map(viewPart);
+  const copy = mapValues(container, viewPart);
+  // A user's function gets no proxy, which `structuredClone` would refuse.
+  if (orderedLike(copy, container) === copy) return copy;
+  reader.viewDropped = true;
+  return keeps ? setKept(copy, new Kept(Object.keys(container))) : copy;
 }
 
 /**
@@ -69,10 +81,11 @@ export function restore(stored: unknown, edited: unknown, reader: Reader): unkno
     return edited.map((part, index) => restore(stored[index], part, reader));
   if (!isPlainObject(stored) || !isPlainObject(edited)) return edited;
   const removed = Object.keys(stored).filter((key) => !Object.hasOwn(edited, key));
-  return mapValues(edited, (part, key) => {
+  const restored = mapValues(edited, (part, key) => {
     if (Object.hasOwn(stored, key)) return restore(getOwn(stored, key), part, reader);
     // A new key that holds what exactly one removed key held is a rename.
     const sources = removed.length > 100 ? [] : removed.filter((old) => sameView(view(stored[old], reader), part));
     return sources.length === 1 ? restore(stored[sources[0]], part, reader) : part;
   });
+  return orderedLike(restored, stored);
 }

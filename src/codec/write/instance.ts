@@ -11,15 +11,18 @@ import {
   findByName,
   type VersionedConstructor,
 } from "../../schema/definition.js";
+import { besideOf, type Kept, keptOf, setKept, unknownOf } from "../../schema/kept.js";
+import { isOptional } from "../../schema/lazy.js";
 import { redefinitionHint } from "../../schema/redefined.js";
-import { state } from "../../schema/state.js";
-import { type Field, hasMember, partsOf, type TypeNode } from "../../schema/type-node.js";
+import { classType, type Field, hasMember, keysOf, partsOf, type TypeNode } from "../../schema/type-node.js";
 import { ENVELOPE, REFERENCE } from "../../tree/keys.js";
 import type { Limits } from "../../tree/limits.js";
 import { Commented, type Tree, type TreeObject } from "../../tree/nodes.js";
 import type { Viewer } from "../read/reader.js";
 import { MISS } from "../read/shortcuts.js";
+import { fitStructs, structsOf } from "../read/structs.js";
 import { versionToWrite, writeOlder } from "./older.js";
+import { arranged, keptKeys, withVersionKey } from "./shape.js";
 import { writeUntyped, writeValue } from "./value.js";
 import { VIEW_NATIVES, Writer } from "./writer.js";
 
@@ -35,7 +38,9 @@ export function envelopeOf({ name, version, hash }: Definition): TreeObject {
 }
 
 /** Whether a field at its default can be left out. With `sharedRefs`, an equal instance is not the same one. */
-function isOmittable(type: TypeNode, value: unknown, writer: Writer): boolean {
+function isOmittable(type: TypeNode, value: unknown, owner: Definition, writer: Writer): boolean {
+  // With no envelope, a literal field is what tells the class.
+  if (owner.envelope !== undefined && type.spec.kind === "literal") return false;
   const hasIdentity = writer.sharing && isObject(value) && holdsInstances(type);
   return (!hasIdentity || isEmptyCollection(value)) && isAtDefault(type, value);
 }
@@ -45,20 +50,26 @@ function holdsInstances(type: TypeNode): boolean {
 }
 
 export function mayBeLeftOut(type: TypeNode, owner: Definition): boolean {
-  return hasMember(type, "undefined") || (owner.skipDefaults && type.modifiers.default !== undefined);
+  return isOptional(type) || (owner.skipDefaults && type.modifiers.default !== undefined);
 }
 
 /** Whether a field is stored as no key at all. */
 export function isLeftOut(type: TypeNode, value: unknown, owner: Definition, writer: Writer): boolean {
   // With a default, a missing key would not load as undefined.
-  if (value === undefined && !type.modifiers.default) return hasMember(type, "undefined");
-  return owner.skipDefaults && !writer.commenting && isOmittable(type, value, writer);
+  if (value === undefined && !type.modifiers.default) return isOptional(type);
+  return owner.skipDefaults && !writer.commenting && isOmittable(type, value, owner, writer);
 }
 
 export function writeField(type: TypeNode, value: unknown, owner: Definition, writer: Writer): Tree {
-  return value === undefined && !hasMember(type, "undefined")
+  return value === undefined && !isOptional(type)
     ? writer.refuse(missing(type))
     : writeValue(type, value, owner, writer);
+}
+
+/** In a format that has no null, and with no envelope to list one, a missing key is the only way to say it. */
+function loadsWhenMissing(type: TypeNode, value: unknown): boolean {
+  if (type.modifiers.default) return isAtDefault(type, value);
+  return isOptional(type) ? value === undefined : hasMember(type, "null");
 }
 
 function writeFields(
@@ -67,29 +78,30 @@ function writeFields(
   target: TreeObject,
   owner: Definition,
   writer: Writer,
+  kept?: Kept,
 ): void {
   for (let index = 0; index < fields.length; index++) {
-    const { name, type } = fields[index];
+    const { name, key, type } = fields[index];
     const value = getField(source, name);
-    if (writer.skips(name) || isLeftOut(type, value, owner, writer)) continue;
+    const keys = kept && keptKeys(fields[index], value, kept);
+    if (writer.skips(name) || (keys ? keys.length === 0 : isLeftOut(type, value, owner, writer))) continue;
+    if (writer.omitsNull && !writer.enclosed && (value ?? null) === null && loadsWhenMissing(type, value)) continue;
     writer.keys.push(name);
     const written = (value === undefined ? writeField : writeValue)(type, value, owner, writer);
     setOwn(
       target,
-      name,
+      keys ? keys[0] : key,
       writer.commenting
-        ? new Commented(written, type.modifiers.description, isOmittable(type, value, writer))
+        ? new Commented(written, type.modifiers.description, !keys && isOmittable(type, value, owner, writer))
         : written,
     );
-    if (writer.options.writeAliases) writeAliases(type, value, target, owner, writer);
+    const copies = writer.options.writeAliases ? keysOf(fields[index]) : keys;
+    // Written anew, since a backend may change its tree in place.
+    for (const other of copies ?? [])
+      if (!Object.hasOwn(target, other) && writer.issues.length === 0)
+        setOwn(target, other, writeValue(type, value, owner, writer));
     writer.keys.pop();
   }
-}
-
-/** Written anew, since a backend may change its tree in place. */
-function writeAliases(type: TypeNode, value: unknown, target: TreeObject, owner: Definition, writer: Writer): void {
-  if (writer.issues.length > 0) return;
-  for (const alias of type.modifiers.aliases ?? []) setOwn(target, alias, writeValue(type, value, owner, writer));
 }
 
 /** Ids are given anew on each save, so those that came with a preserved field would point at other instances. */
@@ -101,29 +113,35 @@ function withoutIds(node: unknown, writer: Writer): unknown {
       'this unknown field refers to a shared instance, so it cannot be written back. Declare it, drop it in a step, or set unknown: "ignore".',
     );
   }
-  const copy = mapValues(node, (part) => withoutIds(part, writer));
+  const copy = setKept(
+    mapValues(node, (part) => withoutIds(part, writer)),
+    keptOf(node),
+  );
   if (isPlainObject(copy[ENVELOPE])) delete copy[ENVELOPE].id;
   return copy;
 }
 
-function writePreserved(loaded: object, target: TreeObject, writer: Writer): void {
-  const kept = state.preserved?.get(loaded);
-  if (!kept) return;
-  for (const [name, value] of Object.entries(kept)) {
+/** Writes stored data that no type describes. */
+export function writeCarried(value: unknown, writer: Writer): Tree {
+  return writeUntyped(withoutIds(value, writer), writer);
+}
+
+function writeUnknown(unknown: Readonly<Dict> | undefined, target: TreeObject, writer: Writer): TreeObject {
+  for (const [name, value] of unknown ? Object.entries(unknown) : []) {
     if (writer.skips(name)) continue;
     writer.keys.push(name);
-    if (!Object.hasOwn(target, name))
-      setOwn(target, writer.text(name), writeUntyped(withoutIds(value, writer), writer));
+    if (!Object.hasOwn(target, name)) setOwn(target, writer.text(name), writeCarried(value, writer));
     writer.keys.pop();
   }
+  return target;
 }
 
 export function writeObject(fields: readonly Field[], value: Dict, owner: Definition, writer: Writer): Tree {
   const written: TreeObject = {};
+  const kept = keptOf(value);
   refuseStrangers(fields, value, writer);
-  writeFields(fields, value, written, owner, writer);
-  writePreserved(value, written, writer);
-  return written;
+  writeFields(fields, value, written, owner, writer, kept);
+  return arranged(writeUnknown(unknownOf(value), written, writer), kept?.keys, writer);
 }
 
 function adaptedFields(instance: object, writer: Writer): Dict | undefined {
@@ -156,6 +174,7 @@ export function writeInstance(Declared: VersionedConstructor, value: Dict, write
   }
   const compiled = writeShortcuts.instance(definition, value, writer);
   if (compiled !== MISS) return compiled as Tree;
+  if (definition.envelope !== undefined) return writeBare(Declared, value, definition, writer);
   const envelope = envelopeOf(definition);
   const id = writer.sharing?.meet(value, envelope);
   if (id !== undefined) return { [REFERENCE]: id };
@@ -163,22 +182,70 @@ export function writeInstance(Declared: VersionedConstructor, value: Dict, write
   // A downgrade needs its nested instances done, so it cannot wait.
   if (!writer.sharing || writer.options.asVersion !== undefined)
     return fillInstance(written, value, definition, writer);
-  writer.sharing.postpone(value, writer.keys, (later) => fillInstance(written, value, definition, later));
+  writer.sharing.postpone(value, writer.keys, (later) => {
+    const filled = fillInstance(written, value, definition, later);
+    // What refers to it already has `written`, so a kept order of keys is made there.
+    for (const key of filled === written ? [] : Object.keys(filled)) {
+      delete written[key];
+      setOwn(written, key, filled[key]);
+    }
+  });
   return written;
 }
 
-function fillInstance(written: TreeObject, value: Dict, definition: Definition, writer: Writer): Tree {
-  writer.enter(value, SHARE_REMEDY);
-  const unspelled = writer.unspelled;
+/** Adds an instance's fields to `written`, at the version that is asked for. */
+function writeContent(
+  written: TreeObject,
+  value: Dict,
+  definition: Definition,
+  version: number,
+  writer: Writer,
+): TreeObject {
   const fields = definition.adapter ? adaptedFields(value, writer) : value;
-  const version = versionToWrite(definition, writer);
+  const isOlder = version !== definition.version;
   // An older version may have other defaults.
-  const owner = version === definition.version ? definition : { ...definition, skipDefaults: false };
-  if (fields) writeFields(definition.fields, fields, written, owner, writer);
-  writePreserved(value, written, writer);
+  const owner = isOlder ? { ...definition, skipDefaults: false } : definition;
+  if (fields) writeFields(definition.fields, fields, written, owner, writer, isOlder ? undefined : keptOf(value));
+  return writeUnknown(unknownOf(value), written, writer);
+}
+
+function fillInstance(written: TreeObject, value: Dict, definition: Definition, writer: Writer): TreeObject {
+  const { unspelled, enclosed } = writer;
+  const version = versionToWrite(definition, writer);
+  writer.enter(value, SHARE_REMEDY);
+  writer.enclosed = true;
+  let filled = writeContent(written, value, definition, version, writer);
   writer.leave();
-  if (owner !== definition && writer.issues.length === 0) return writeOlder(definition, version, written, writer);
-  writer.spellNumbers(written, unspelled);
+  if (version !== definition.version && writer.issues.length === 0)
+    filled = writeOlder(definition, version, filled, writer);
+  else {
+    filled = arranged(filled, keptOf(value)?.keys, writer);
+    writer.spellNumbers(filled, unspelled);
+  }
+  writer.enclosed = enclosed;
+  return filled;
+}
+
+/** Writes an instance of a class that has the option `envelope`. Like a `t.object`, it leaves hints to its holder. */
+function writeBare(Declared: VersionedConstructor, value: Dict, definition: Definition, writer: Writer): Tree {
+  const { name, envelope } = definition;
+  if (writer.sharing?.meetsAgain(value))
+    return writer.refuse(
+      `this ${name} is held twice, but has no envelope to give it an id. Copy it, or save without sharedRefs.`,
+    );
+  const [version, kept, before] = [versionToWrite(definition, writer), keptOf(value), writer.issues.length];
+  writer.enter(value, "A class that has the option envelope cannot be in a cycle.");
+  let written = writeContent({}, value, definition, version, writer);
+  writer.leave();
+  if (version !== definition.version && writer.issues.length === 0)
+    written = writeOlder(definition, version, written, writer);
+  written = envelope
+    ? withVersionKey(definition, version, written, writeUnknown(besideOf(value), {}, writer), kept, writer)
+    : arranged(written, kept?.keys, writer);
+  if (Declared[DEFINITION].subclasses.length === 0 || writer.issues.length > before || writer.selection) return written;
+  const found = fitStructs(structsOf(classType(Declared)), written).best[0]?.Class?.[DEFINITION] ?? definition;
+  if (found !== definition)
+    writer.fail(`this ${name} would load as a ${found.name}. Give each class a literal field with a value of its own.`);
   return written;
 }
 

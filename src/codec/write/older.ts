@@ -23,6 +23,7 @@ export function writeOlder(definition: Definition, version: number, written: Tre
   const reader = new Reader(undefined, { limits: writer.limits }, { mayRewrite: true, isWritten: true }, VIEWER);
   reader.keys.push(...writer.keys);
   const { envelope, data } = migrateBack(definition, version, fields, new ReaderHost(reader), writer.options.context);
+  if (!current) return writeUntyped(data, writer) as TreeObject;
   const { id } = current as Dict;
   return writeUntyped({ [ENVELOPE]: id ? { ...envelope, id } : envelope, ...data }, writer) as TreeObject;
 }

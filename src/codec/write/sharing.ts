@@ -9,6 +9,8 @@ export class Sharing {
   readonly envelopes = new Map<object, TreeObject>();
   readonly repeated = new Set<object>();
   readonly #waiting: { instance: object; keys: PathKey[]; write(writer: Writer): void }[] = [];
+  /** The instances that have no envelope. */
+  readonly #bare = new Set<object>();
   #lastId = 0;
 
   /** `known` is the `repeated` of an earlier pass over the same value. */
@@ -27,6 +29,11 @@ export class Sharing {
     this.repeated.add(instance);
     first.id ??= ++this.#lastId;
     return first.id as number;
+  }
+
+  /** For an instance that has no envelope, and so cannot be referred to. */
+  meetsAgain(instance: object): boolean {
+    return this.#bare.size === this.#bare.add(rawOf(instance)).size;
   }
 
   /**

@@ -3,24 +3,30 @@ import type { TypedArray } from "../../array/dtype.js";
 import { type Complex, NDArray } from "../../array/ndarray.js";
 import { isBytes, isDate, isMap, isSet, localBytes } from "../../base/brands.js";
 import { messageOf } from "../../base/errors.js";
-import { type Dict, isPlainObject, setOwn } from "../../base/objects.js";
+import { type Dict, isObject, isPlainObject, setOwn } from "../../base/objects.js";
 import { show } from "../../base/show.js";
-import { hasForm, memberFor } from "../../schema/accept.js";
+import { accept, hasForm, memberFor } from "../../schema/accept.js";
 import { checkConstraints } from "../../schema/constraints.js";
-import { classOfValue, type Definition, definitionOfValue } from "../../schema/definition.js";
+import { classOfValue, type Definition, definitionOfValue, findByName } from "../../schema/definition.js";
 import { mismatch } from "../../schema/expected.js";
+import { keptOf } from "../../schema/kept.js";
+import { settled } from "../../schema/lazy.js";
+import { isReservedKey } from "../../schema/own-envelope.js";
 import type { SpecOf, TypeNode } from "../../schema/type-node.js";
-import { holdsNull } from "../../schema/union.js";
-import { ENVELOPE, isReservedKey } from "../../tree/keys.js";
+import { holdsNull, isStoredAs } from "../../schema/union.js";
+import { ENVELOPE } from "../../tree/keys.js";
 import { keyFromText, keyToText } from "../../tree/map-keys.js";
 import { Float, type Tree, type TreeObject, Vector } from "../../tree/nodes.js";
 import { datetimeToText, regexpFromText, regexpToText, rememberedText } from "../../tree/scalar-text.js";
 import { Reader } from "../read/reader.js";
+import { forEachContainer } from "../read/references.js";
+import { dictCandidates, lastResortOf, storedKindOf } from "../read/union.js";
 import { view } from "../read/view.js";
 import { writeArray } from "./array.js";
-import { VIEWER, writeInstance, writeObject } from "./instance.js";
+import { VIEWER, writeCarried, writeInstance, writeObject } from "./instance.js";
 import { readsBack } from "./read-back.js";
 import { inStableOrder } from "./set-order.js";
+import { arranged } from "./shape.js";
 import { Sharing } from "./sharing.js";
 import { VIEW_NATIVES, Writer } from "./writer.js";
 
@@ -44,7 +50,11 @@ function writeSequence(
 ): Tree {
   const items = isSet(value) ? inStableOrder(value) : (value as unknown[]);
   const table =
-    spec.kind !== "tuple" && items.length >= writer.tableFrom && writer.writeTable?.(spec.item, items, owner, writer);
+    spec.kind !== "tuple" &&
+    items.length >= writer.tableFrom &&
+    owner.envelope === undefined &&
+    owner.unknown !== "keep" &&
+    writer.writeTable?.(spec.item, items, owner, writer);
   if (table) return table;
   const unspelled = writer.unspelled;
   const written = [...items] as Tree[];
@@ -85,6 +95,7 @@ function writeKey(type: TypeNode, key: unknown, owner: Definition, writer: Write
 
 function writeDict(spec: SpecOf<"record" | "map">, value: unknown, owner: Definition, writer: Writer): Tree {
   const written: TreeObject = {};
+  const order: string[] = [];
   for (const [key, item] of isMap(value) ? value : Object.entries(value as Dict)) {
     const text = writeKey(spec.key, key, owner, writer);
     if (text === undefined || writer.skips(text)) continue;
@@ -92,15 +103,17 @@ function writeDict(spec: SpecOf<"record" | "map">, value: unknown, owner: Defini
     checkKey(text, writer);
     if (Object.hasOwn(written, text)) writer.fail("two keys are stored as this text, and one value would be lost");
     setOwn(written, text, writeValue(spec.value, item, owner, writer));
+    order.push(text);
     writer.keys.pop();
   }
-  return written;
+  return isMap(value) ? writer.inOrder(written, order) : arranged(written, keptOf(value as Dict)?.keys, writer);
 }
 
 /** Writes data that has no type: a `t.json()` value if that type is given, or else what a step saw or made. */
 export function writeUntyped(value: unknown, writer: Writer, json?: TypeNode): Tree {
   if (json && !hasForm(json, value)) return writer.refuse(mismatch(json, value));
   if (typeof value === "string") return writer.text(value);
+  if (typeof value === "number" || typeof value === "bigint") writer.requireBare(value);
   if (typeof value === "bigint") return writer.bigint(value);
   if (typeof value === "number")
     return Number.isSafeInteger(value) && !Object.is(value, -0) ? value : writer.float(value);
@@ -119,8 +132,10 @@ export function writeUntyped(value: unknown, writer: Writer, json?: TypeNode): T
       : writeUntyped(plain, writer);
   }
   writer.enter(value, "A JSON value cannot hold a cycle.");
-  const written = (isList ? [] : {}) as TreeObject;
-  const unspelled = writer.unspelled;
+  let written = (isList ? [] : {}) as TreeObject;
+  const { unspelled, enclosed } = writer;
+  const isInstance = !json && Object.hasOwn(value, ENVELOPE);
+  writer.enclosed ||= isInstance;
   for (const [key, part] of isList ? value.entries() : Object.entries(value)) {
     writer.keys.push(key);
     if (typeof key === "string" && json) checkKey(key, writer);
@@ -129,8 +144,30 @@ export function writeUntyped(value: unknown, writer: Writer, json?: TypeNode): T
     writer.keys.pop();
   }
   writer.leave();
-  if (!json && Object.hasOwn(written, ENVELOPE)) writer.spellNumbers(written, unspelled);
+  const kept = keptOf(value);
+  if (!isList) written = kept ? arranged(written, kept.keys, writer) : writer.inOrder(written, Object.keys(value));
+  if (isInstance) writer.spellNumbers(written, unspelled);
+  writer.enclosed = enclosed;
   return written;
+}
+
+function holdsReservedKey(root: Dict): boolean {
+  let found = false;
+  forEachContainer(root, (node) => {
+    found ||= !Array.isArray(node) && Object.keys(node).some(isReservedKey);
+  });
+  return found;
+}
+
+/** Writes what the last resort of a union has taken, where that is or holds an instance of an unknown class. */
+function writeUnknownInstance(member: TypeNode, { members }: SpecOf<"union">, value: Dict, writer: Writer): Tree {
+  const name = String((value[ENVELOPE] as Dict | undefined)?.object);
+  if (members.some(({ spec }) => spec.kind === "class" && findByName(spec.resolve(), name)))
+    return writer.refuse(`this plain object would load as an instance of ${name}. Convert it with fromPlain.`);
+  const reader = new Reader(undefined, { limits: writer.limits }, {}, VIEWER);
+  reader.keys.push(...writer.keys);
+  accept(member, value, writer);
+  return writeCarried(view(value, reader, "order"), writer);
 }
 
 function writeUnion(type: TypeNode, spec: SpecOf<"union">, value: unknown, owner: Definition, writer: Writer): Tree {
@@ -139,13 +176,22 @@ function writeUnion(type: TypeNode, spec: SpecOf<"union">, value: unknown, owner
   }
   const member = memberFor(spec, value) as TypeNode;
   const before = writer.issues.length;
+  if (member === lastResortOf(spec.members) && isPlainObject(value) && holdsReservedKey(value))
+    return writeUnknownInstance(member, spec, value, writer);
   const written = writeValue(member, value, owner, writer);
-  if (!spec.overlaps || writer.issues.length > before) return written;
+  if ((typeof value === "number" || typeof value === "bigint") && isStoredAs(type, "text")) writer.requireBare(value);
+  if (!spec.overlaps || !writer.checksUnions || writer.issues.length > before) return written;
+  // Only a member that a reader would not try first is in doubt.
+  if (isPlainObject(written) && member.spec.kind !== "custom") {
+    const isNamed = storedKindOf(written) === "instance" && member.spec.kind === "class";
+    if (isNamed || dictCandidates(spec.members, written, owner).members[0] === member) return written;
+  }
   const scratch = new Writer(VIEW_NATIVES, { limits: writer.limits });
+  scratch.checksUnions = false;
   // A value that holds instances is told apart by their envelopes, and with `sharedRefs` it may hold a cycle.
   if (writer.sharing) scratch.sharing = new Sharing();
   const stored = writeValue(member, value, owner, scratch);
-  if (!scratch.sharing?.envelopes.size && !readsBack(type, stored, value, owner)) {
+  if (!scratch.sharing?.envelopes.size && !readsBack(type, stored, value, owner, writer.enclosed)) {
     writer.fail(`${show(value)} would load as another member of its union. Make the members differ once stored.`);
   }
   return written;
@@ -212,8 +258,19 @@ function writeParts(type: TypeNode, value: unknown, owner: Definition, writer: W
   }
 }
 
+/** A recursive type has no instance on its way down to notice a cycle or too great a depth. */
+function writeRecursive(type: TypeNode, value: object, owner: Definition, writer: Writer): Tree {
+  const member = type.spec.kind === "union" ? memberFor(type.spec, value) : type;
+  const isWatched = member?.spec.kind === "class" || member?.spec.kind === "json";
+  if (!isWatched) writer.enter(value, "Only instances of a class can be in a cycle.");
+  const written = writeParts(type, value, owner, writer);
+  if (!isWatched) writer.leave();
+  return written;
+}
+
 /** The interpreter: validates a value and gives its stored form, or records issues. */
-export function writeValue(declared: TypeNode, value: unknown, owner: Definition, writer: Writer): Tree {
+export function writeValue(given: TypeNode, value: unknown, owner: Definition, writer: Writer): Tree {
+  const declared = given.lazy ? settled(given) : given;
   if (!hasForm(declared, value)) return writer.refuse(mismatch(declared, value));
   // Nullable types and classes are handled in this frame, to spare stack in deeply nested instances.
   const pair = declared.spec.kind === "union" ? declared.spec.pair : undefined;
@@ -224,7 +281,9 @@ export function writeValue(declared: TypeNode, value: unknown, owner: Definition
   const written =
     spec.kind === "class"
       ? writeInstance(spec.resolve(), value as Dict, writer)
-      : writeParts(type, value, owner, writer);
+      : given.lazy && isObject(value)
+        ? writeRecursive(type, value, owner, writer)
+        : writeParts(type, value, owner, writer);
   if (type.constrained && writer.issues.length === before) checkConstraints(type, value, writer);
   if (pair && declared.constrained && writer.issues.length === before) checkConstraints(declared, value, writer);
   return written;

@@ -1,10 +1,12 @@
 import type { EncodeOptions } from "../../backend/options.js";
 import { CycleError, formatPath } from "../../base/errors.js";
+import { inOrder, startsWithDigit } from "../../base/key-order.js";
+import { show } from "../../base/show.js";
 import { isWellFormed } from "../../base/unicode.js";
 import type { Definition } from "../../schema/definition.js";
 import type { TypeNode } from "../../schema/type-node.js";
 import { Walk } from "../../schema/walk.js";
-import { spellNumbers } from "../../tree/hints.js";
+import { listOrder, spellNumbers } from "../../tree/hints.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { type Limits, resolveLimits, tooDeep } from "../../tree/limits.js";
 import { Float, type NativeKind, narrowInteger, type Tree, type TreeObject } from "../../tree/nodes.js";
@@ -28,6 +30,7 @@ export const VIEW_NATIVES: Natives = toNatives([
   "negativeZero",
   "bigint",
   "loneSurrogate",
+  "keyOrder",
 ]);
 
 /** Whether a save writes other keys than the classes' own, which generated code and columns know nothing of. */
@@ -43,6 +46,13 @@ export class Writer extends Walk {
   readonly isPlain: boolean;
   /** Numbers written since the current instance began that its backend cannot hold. The instance spells them. */
   unspelled = 0;
+  /** Whether an envelope of ours is around this place, to list what the backend cannot hold. */
+  enclosed = false;
+  omitsNull = false;
+  /** Whether a union makes sure that its value loads as the same member. A trial leaves that to the real pass. */
+  checksUnions = true;
+  /** The objects whose order of keys the backend cannot hold. They count as `unspelled`. */
+  private orders: Map<unknown, readonly string[]> | undefined;
   sharing: Sharing | undefined;
   /** The length from which lists of instances are written by column. */
   tableFrom = Infinity;
@@ -70,7 +80,29 @@ export class Writer extends Walk {
     if (this.unspelled === since) return;
     this.unspelled = since;
     const places = spellNumbers(instance, this.needsText);
-    if (places.length > 0) (instance[ENVELOPE] as TreeObject).numbers = places;
+    const envelope = instance[ENVELOPE] as TreeObject | undefined;
+    const order = this.orders ? listOrder(instance, this.orders) : [];
+    if (envelope && places.length > 0) envelope.numbers = places;
+    if (envelope && order.length > 0) envelope.order = order;
+  }
+
+  /** A written object with its keys in this order. */
+  inOrder(written: TreeObject, keys: readonly string[]): TreeObject {
+    const ordered = keys.some(startsWithDigit) ? inOrder(written, keys) : written;
+    if (ordered === written || this.native.keyOrder) return ordered;
+    this.orders ??= new Map();
+    this.orders.set(written, Object.keys(ordered));
+    this.unspelled++;
+    return written;
+  }
+
+  /** Refuses a number that would be stored as text where neither a type nor an envelope says what that text is. */
+  requireBare(value: number | bigint): void {
+    if (this.enclosed || (Number.isSafeInteger(Number(value)) && !Object.is(value, -0)) || !this.needsText(value))
+      return;
+    this.fail(
+      `this format has ${show(value)} only as text, and with no envelope it would load as text. Give it a field of its own type, or save in another format.`,
+    );
   }
 
   /** Records an issue, and gives a stand-in for the value. */
@@ -98,7 +130,12 @@ export class Writer extends Walk {
 
   readonly needsText = (value: number | bigint): boolean => {
     const { native } = this;
-    if (typeof value === "bigint") return !native.bigint && !(native.int64 && BigInt.asIntN(64, value) === value);
+    if (typeof value === "bigint")
+      return (
+        !native.bigint &&
+        !(native.bareBigint && !this.enclosed) &&
+        !(native.int64 && BigInt.asIntN(64, value) === value)
+      );
     return Number.isFinite(value) ? !native.negativeZero && Object.is(value, -0) : !native.nonFinite;
   };
 

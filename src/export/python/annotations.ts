@@ -33,7 +33,7 @@ export function pythonFields({ fields }: ClassModel): [name: string, type: TypeD
 
 /** The pin of the generated annotations. */
 export function pythonPin(owner: ClassModel): string {
-  return pinOf(pythonFields(owner).map(([name, type]) => ({ name, type: pinned(type, owner) })));
+  return pinOf(pythonFields(owner).map(([name, type]) => ({ name, key: name, type: pinned(type, owner) })));
 }
 
 export class PythonAnnotations {

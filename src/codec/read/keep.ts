@@ -1,0 +1,82 @@
+// Notes how an object was stored, for `unknown: "keep"`.
+import { type Dict, getOwn, setOwn } from "../../base/objects.js";
+import { storedNameOf } from "../../migrate/chain.js";
+import { copyValue } from "../../schema/defaults.js";
+import type { Definition } from "../../schema/definition.js";
+import { Kept } from "../../schema/kept.js";
+import { spellingsOf } from "../../schema/own-envelope.js";
+import { type Field, keysOf } from "../../schema/type-node.js";
+import { ENVELOPE } from "../../tree/keys.js";
+import type { Opened } from "./version.js";
+
+/** Undefined if a save would write the object as it was anyway. `keys` are the stored ones, in order. */
+export function keptShape(
+  fields: readonly Field[],
+  { skipDefaults }: Definition,
+  keys: readonly string[],
+  values: Dict,
+  unknown: Dict | undefined,
+  own?: { readonly first: readonly string[]; readonly envelope: Kept["envelope"] },
+): Kept | undefined {
+  const stored = new Set(keys);
+  const isStored = (field: Field): boolean => keysOf(field).some((key) => stored.has(key));
+  const nulls = fields.filter((field) => getOwn(values, field.name) === undefined && isStored(field));
+  const supplied: Dict = {};
+  for (const field of fields) {
+    const { name, type } = field;
+    if (typeof type.modifiers.default?.value === "function" && !isStored(field))
+      setOwn(supplied, name, copyValue(type, getOwn(values, name)));
+  }
+  const written = fields.filter(({ name }) => getOwn(values, name) !== undefined).map(({ key }) => key);
+  const usual = [...(own?.first ?? []), ...written];
+  if (
+    !skipDefaults &&
+    !own?.envelope &&
+    usual.length === keys.length &&
+    usual.every((key, index) => key === keys[index])
+  )
+    return undefined;
+  return new Kept(
+    keys,
+    unknown,
+    nulls.map(({ name }) => name),
+    supplied,
+    own?.envelope,
+  );
+}
+
+/** The keys of migrated data, each where it was in the stored object if renames tell, and new ones last. */
+function inStoredOrder(keys: readonly string[], stored: readonly string[], oldKey: (key: string) => string): string[] {
+  const places = new Map(stored.map((key, index) => [key, index]));
+  const placeOf = (key: string): number => places.get(oldKey(key)) ?? places.get(key) ?? stored.length;
+  return [...keys].sort((left, right) => placeOf(left) - placeOf(right));
+}
+
+/** `data` is the instance's fields after its steps, and `beside` the unknown keys around them if they are wrapped. */
+export function keptInstance(
+  definition: Definition,
+  node: unknown,
+  opened: Opened,
+  data: Dict,
+  values: Dict,
+  unknown: Dict | undefined,
+  beside: Dict | undefined,
+): Kept | undefined {
+  const { envelope, fields, version } = definition;
+  const outer = Object.keys(node as Dict).filter((key) => key !== ENVELOPE);
+  const isWrapped = opened.beside !== undefined;
+  const first = envelope && envelope.wrap === undefined ? [envelope.key] : [];
+  const keys = inStoredOrder(
+    [...first, ...Object.keys(data).filter((key) => data[key] !== undefined)],
+    isWrapped ? Object.keys(opened.data as Dict) : [...first.filter((key) => !outer.includes(key)), ...outer],
+    (key) => storedNameOf(definition, opened.envelope.version, key),
+  );
+  const isUsual =
+    !envelope || opened.envelope.version !== version || opened.spelling === spellingsOf(envelope, version).at(-1);
+  const spelling = isUsual ? undefined : opened.spelling;
+  const wrapper = isWrapped ? new Kept(outer, beside) : undefined;
+  return keptShape(fields, definition, keys, values, unknown, {
+    first,
+    envelope: (spelling ?? wrapper) ? { spelling, wrapper } : undefined,
+  });
+}
