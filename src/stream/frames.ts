@@ -61,12 +61,22 @@ export abstract class Framer {
 }
 
 const LINE_FEED = 10;
+const RETURN = 13;
+const SPACE = 32;
+const CLOSING_BRACE = 0x7d;
 
-/** JSON Lines. Blank lines are passed over. */
+/**
+ * JSON Lines. Blank lines are passed over. JSON allows a carriage return inside a record, so one ends a line only in a
+ * source whose first line ends that way, and only until a line feed comes.
+ */
 export class LineFramer extends Framer {
   private line = 0;
   /** In UTF-16, the first byte of a unit whose second has not come yet. */
   private half: number | undefined;
+  private lineEnd: typeof LINE_FEED | typeof RETURN | undefined;
+  /** Until the line end is known: whether the text so far is blank or could be a whole record. */
+  private mayEnd = true;
+  private isAfterReturn = false;
 
   constructor(
     limit: number,
@@ -76,14 +86,34 @@ export class LineFramer extends Framer {
   }
 
   protected findEnd(chunk: Uint8Array, from: number): number {
-    if (!this.utf16) return chunk.indexOf(LINE_FEED, from) + 1 || -1;
-    const [first, second] = this.utf16 === "utf-16le" ? [LINE_FEED, 0] : [0, LINE_FEED];
+    if (!this.utf16 && this.lineEnd === LINE_FEED) return chunk.indexOf(LINE_FEED, from) + 1 || -1;
     for (let at = from; at < chunk.length; at++) {
-      const { half } = this;
-      this.half = half === undefined ? chunk[at] : undefined;
-      if (half === first && chunk[at] === second) return at + 1;
+      const unit = this.unitEndingIn(chunk[at]);
+      if (unit === undefined) continue;
+      // The two halves of a CRLF that were taken apart are one line end.
+      if (unit === LINE_FEED && this.isAfterReturn) this.line--;
+      this.isAfterReturn = false;
+      if (unit === LINE_FEED || (unit === RETURN && this.endsAtReturn(chunk, at + 1))) {
+        this.lineEnd = unit;
+        this.isAfterReturn = unit === RETURN;
+        return at + 1;
+      }
+      if (unit > SPACE) this.mayEnd = unit === CLOSING_BRACE;
     }
     return -1;
+  }
+
+  private unitEndingIn(byte: number): number | undefined {
+    if (!this.utf16) return byte;
+    const { half } = this;
+    this.half = half === undefined ? byte : undefined;
+    if (half === undefined) return undefined;
+    return this.utf16 === "utf-16le" ? half + 256 * byte : 256 * half + byte;
+  }
+
+  private endsAtReturn(chunk: Uint8Array, next: number): boolean {
+    if (this.lineEnd === LINE_FEED || chunk[this.utf16 === "utf-16be" ? next + 1 : next] === LINE_FEED) return false;
+    return this.lineEnd === RETURN || this.mayEnd;
   }
 
   protected toFrame(bytes: Uint8Array | undefined, offset: number): Frame | undefined {

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import type { Backend } from "../backend/contract.js";
 import type { ReadOptions } from "../backend/options.js";
 import { findBackend } from "../backend/registry.js";
@@ -9,8 +10,9 @@ import type { ClassOf, ValueOf } from "../schema/type.js";
 import { type BadRecordOptions, type RecordReport, Tally } from "./bad-records.js";
 import { BACKENDS, type FormatOptions, namedFormat, type RecordFormat, startsMessagePack, utf16Of } from "./formats.js";
 import { type Frame, type Framer, LineFramer, MessagePackFramer } from "./frames.js";
+import { watchedChunks } from "./in-place.js";
 import { RecordReader } from "./record-reader.js";
-import { byteChunks, type Chunks, fileChunks, isIterable } from "./source.js";
+import { byteChunks, type Chunks, isIterable } from "./source.js";
 
 export interface ReadRecordsOptions extends ReadOptions, BadRecordOptions, FormatOptions {}
 
@@ -20,16 +22,17 @@ export type RecordOf<Classes> = ValueOf<Classes extends readonly (infer Class)[]
 
 /** Refuses, whatever `onError` says, a source of which every record would be bad. */
 function checkStart(start: Uint8Array, format: RecordFormat, file: string | undefined): void {
+  // The map that starts a record may have a long header, with zeros as in UTF-32.
+  if (format === "msgpack" && startsMessagePack(start)) return;
   const head = Buffer.from(start.subarray(0, 4)).toString("latin1");
   let problem = "";
-  if (/^.\x8b\cH/s.test(head)) problem = "it is compressed with gzip. Pipe it through zlib.createGunzip().";
+  if (startsMessagePack(start)) problem = 'it looks like MessagePack. Pass format: "msgpack".';
+  else if (/^.\x8b\cH/s.test(head)) problem = "it is compressed with gzip. Pipe it through zlib.createGunzip().";
   else if (/^(?:\xff\xfe|[^\0]\0)\0\0|^\0\0(?:\xfe\xff|\0[^\0])/.test(head))
     problem = "it is UTF-32. Save it as UTF-8.";
   else if (/^(?:\x89HDF|PK\cC\cD)/.test(head)) problem = "it is HDF5 or a zip archive, not a sequence of records.";
   else if (format === "jsonl" && /^\[[\r\n]/.test(head))
     problem = "it is one JSON list, not a record a line. Parse it and use migrateAll.";
-  else if (format === "jsonl" && startsMessagePack(start))
-    problem = 'it looks like MessagePack. Pass format: "msgpack".';
   else if (format === "msgpack" && head.startsWith('{"')) problem = 'it looks like JSON Lines. Pass format: "jsonl".';
   if (problem) throw new BackendError(`cannot read records: ${problem}`, { file });
 }
@@ -53,7 +56,7 @@ export async function* eachRecord<T>(
         backend = await findBackend(BACKENDS[format]).load();
         // Only the first line has the mark.
         const marked = chunk[0] === 0xef && chunk[1] === 0xbb ? "utf-8" : utf16Of(chunk);
-        if (marked) reader.useEncoding(marked);
+        if (marked && format === "jsonl") reader.useEncoding(marked);
         const limit = reader.context.limits.documentBytes;
         framer = format === "jsonl" ? new LineFramer(limit, utf16Of(chunk)) : new MessagePackFramer(limit);
       }
@@ -95,8 +98,10 @@ export function readRecords<const Classes extends RecordClasses>(
   options: ReadRecordsOptions = {},
 ): AsyncGenerator<RecordOf<Classes>, void, undefined> & RecordReport {
   const file = typeof pathOrStream === "string" || isUrl(pathOrStream) ? toFile(pathOrStream) : undefined;
-  const source = file ? fileChunks(file) : isBytes(pathOrStream) ? [pathOrStream] : pathOrStream;
+  const source = file ? watchedChunks(file) : isBytes(pathOrStream) ? [pathOrStream] : pathOrStream;
   if (!isIterable(source)) throw new BackendError(`expected a path, a stream or bytes, found ${show(source)}`);
+  // A Node stream that fails before the loop starts would end the process. The loop still gets its error.
+  if (source instanceof Readable) source.on("error", () => {});
   const tally = new Tally(options, file);
   const reader = new RecordReader(Class, options, tally);
   const load = (tree: unknown): RecordOf<Classes> => reader.load(tree).value as RecordOf<Classes>;

@@ -1,5 +1,3 @@
-import { Writable } from "node:stream";
-import { pipeline } from "node:stream/promises";
 import type { EncodeOptions, WriteOptions } from "../backend/options.js";
 import { BackendError, invalid } from "../base/errors.js";
 import { fileError } from "../base/file-errors.js";
@@ -8,8 +6,10 @@ import { inTurn, realTarget, replaceFile } from "../io/atomic.js";
 import { type FilePath, toFile } from "../io/paths.js";
 import { type BadRecordOptions, type RecordReport, Tally } from "./bad-records.js";
 import { type FormatOptions, namedFormat } from "./formats.js";
+import { whileReplacing } from "./in-place.js";
 import { append, recordEncoder, writeAllTo } from "./sink.js";
 import { isIterable } from "./source.js";
+import { type Sink, toStream } from "./to-stream.js";
 
 export interface WriteRecordsOptions
   extends WriteOptions,
@@ -21,9 +21,6 @@ export interface WriteRecordsOptions
   /** Streams: whether to end the stream after the last record. Default true. */
   end?: boolean;
 }
-
-/** A Node `Writable` or a web `WritableStream`. */
-type Sink = { write(chunk: Uint8Array): unknown } | { getWriter(): unknown };
 
 /**
  * Writes instances as JSON Lines or as a MessagePack sequence, no faster than the destination takes them. A path is
@@ -71,8 +68,7 @@ export async function writeRecords(
     }
   }
   if (file === undefined) {
-    const sink = "getWriter" in (pathOrStream as Sink) ? Writable.fromWeb(pathOrStream as never) : pathOrStream;
-    await pipeline(encoded(), sink as Writable, { end: options.end ?? true });
+    await toStream(encoded(), pathOrStream as Sink, options.end ?? true);
   } else {
     const replace = async (descriptor: number): Promise<void> => {
       await writeAllTo(encoded(), descriptor);
@@ -80,7 +76,11 @@ export async function writeRecords(
     };
     try {
       const target = realTarget(file);
-      await inTurn(target, () => (options.append ? append(target, encoded(), format) : replaceFile(target, replace)));
+      await inTurn(target, () =>
+        options.append
+          ? append(target, encoded(), format)
+          : whileReplacing(target, (madeFrom) => replaceFile(target, replace, { madeFrom })),
+      );
     } catch (error) {
       failure ??= { error: fileError(error, "write", file) };
     }
