@@ -8,7 +8,9 @@ import { writeToml } from "./write.js";
 
 /** With one kind of line end, so that a multi-line string is the same whichever system saved the file. */
 function tomlText(bytes: Uint8Array, context: DecodeContext): string {
-  return decodeText(bytes, context).replace(/\r\n?/g, "\n");
+  const text = decodeText(bytes, context);
+  // Among other line ends, a lone CR may not show as one, and could end a comment unseen. The parser refuses it.
+  return text.replace(text.includes("\n") ? /\r\n/g : /\r\n?/g, "\n");
 }
 
 /** TOML 1.0. It has no null: the envelope lists null fields, and a null in a list fails the save. */

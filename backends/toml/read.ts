@@ -1,23 +1,46 @@
-import { emptyFile, type Limits, parserDepth, type TreeObject, tooDeep } from "hashpin/backend";
+import { BackendError, type Limits, lineAt, parserDepth, type TreeObject, tooDeep } from "hashpin/backend";
 import { parse, TomlError } from "smol-toml";
 import { syntaxError } from "../lines.js";
 import { inStoredOrder } from "./key-order.js";
 import { outline } from "./outline.js";
 
 const DATE_OR_TIME = /\d{4}-\d\d-\d\d|\d\d:\d\d/;
+const MAYBE_HUGE = /\d[eE]\+?[\d_]{3}|[\d_]{200}/;
+const FLOAT = /^[+-]?\d[\d_]*[.eE]/;
+const CLOCK = /(?:[01]\d|2[0-3]):[0-5]\d/.source;
+const TIME = `${CLOCK}(?::(?:[0-5]\\d|60)(?:\\.\\d+)?)?`;
+const MOMENT = new RegExp(`^(?:${TIME}|(\\d{4})-(\\d\\d)-(\\d\\d)(?:[Tt ]${TIME}(?:[Zz]|[+-]${CLOCK})?)?)$`);
+
+function isMoment(token: string): boolean {
+  const [matched, year, month, day] = MOMENT.exec(token) ?? [];
+  if (!year) return matched !== undefined;
+  const date = new Date(0);
+  date.setUTCFullYear(+year, +month - 1, +day);
+  return date.getUTCMonth() === +month - 1;
+}
 
 /**
- * Puts TOML's own dates in quotes, so that the declared type reads their text: smol-toml would cut them to
- * milliseconds and turn 30 February into March. The same for a float that it would turn into infinity.
+ * Checks TOML's own dates and puts them in quotes, so that the declared type reads their text: smol-toml would cut
+ * them to milliseconds and turn 30 February into March. Also refuses a float that it would turn into infinity.
  */
-function quoteInexact(text: string): string {
-  if (!DATE_OR_TIME.test(text) && !/\d[eE]\+?\d{3}/.test(text)) return text;
+function quoteDates(text: string): string {
+  if (!DATE_OR_TIME.test(text) && !MAYBE_HUGE.test(text)) return text;
   let quoted = "";
   let copied = 0;
   outline(text, {
     onBare(token, offset) {
-      if (DATE_OR_TIME.exec(token)?.index !== 0 && !(/[eE]/.test(token) && Math.abs(Number(token)) === Infinity))
-        return;
+      const refuse = (reason: string): never => {
+        const column = offset - text.lastIndexOf("\n", offset);
+        throw new BackendError(`line ${lineAt(text, offset)}, column ${column}: ${reason}`);
+      };
+      if (FLOAT.test(token) && Math.abs(Number(token.replaceAll("_", ""))) === Infinity)
+        refuse("this number is too large to hold. Put it in quotes.");
+      if (DATE_OR_TIME.exec(token)?.index !== 0) return;
+      if (!isMoment(token)) {
+        refuse(
+          `expected a date or time that exists, such as 2031-03-04T09:30:00Z, found ${token.slice(0, 60)}. Correct it, or put it in quotes if it is text.`,
+        );
+      }
       quoted += `${text.slice(copied, offset)}"${token}"`;
       copied = offset + token.length;
     },
@@ -26,9 +49,9 @@ function quoteInexact(text: string): string {
 }
 
 export function parseToml(text: string, limits: Limits): unknown {
+  if (text.startsWith("\ufeff")) throw new BackendError("line 1: found a second byte-order mark. Remove it.");
   try {
-    const tree = parse(quoteInexact(text), { integersAsBigInt: "asNeeded", maxDepth: parserDepth(limits) });
-    if (Object.keys(tree).length === 0) throw emptyFile();
+    const tree = parse(quoteDates(text), { integersAsBigInt: "asNeeded", maxDepth: parserDepth(limits) });
     return inStoredOrder(tree as TreeObject, text);
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;

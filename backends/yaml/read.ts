@@ -1,7 +1,6 @@
 import {
   Ambiguous,
   BackendError,
-  emptyFile,
   inOrder,
   isPlainObject,
   type Limits,
@@ -15,6 +14,7 @@ import {
   tooDeep,
 } from "hashpin/backend";
 import {
+  type DocumentEvent,
   EVENT_ID,
   type Event,
   getScalarValue,
@@ -31,6 +31,7 @@ import { readPlain } from "./scalars.js";
 
 /** A long text counts as several values, since each alias of it may be decoded anew. */
 const CHARACTERS_A_VALUE = 64;
+const STANDARD = "tag:yaml.org,2002:";
 const TAGGED_KINDS: Record<string, readonly string[]> = {
   int: ["number", "bigint"],
   float: ["number", "bigint"],
@@ -53,6 +54,8 @@ class Builder {
   private readonly events: Event[];
   private next = 0;
   private readonly anchors = new Map<string, { value: Tree; size: number } | undefined>();
+  /** What the %TAG lines of the document make of a handle such as `!!`. */
+  private prefixes = new Map<string, string>();
   private values = 0;
   private aliased = 0;
   private readonly keys: PathKey[] = [];
@@ -74,26 +77,35 @@ class Builder {
 
   document(): Tree {
     let tree: Tree = null;
+    let hasContent = false;
     // A closing `---` starts a second document that holds nothing.
     while (this.next < this.events.length) {
+      const { directives } = this.events[this.next] as DocumentEvent;
+      this.prefixes = new Map(directives.flatMap((line) => (line.kind === "tag" ? [[line.handle, line.prefix]] : [])));
       const start = this.events[++this.next];
+      hasContent ||= offsetOf(start) >= 0 && start.type !== EVENT_ID.POP;
       const value = start.type === EVENT_ID.POP ? null : this.value();
       if (value !== null && tree !== null)
         this.fail(start, "found a second YAML document, but a file holds one. Remove the --- line, or split the file.");
       tree ??= value;
       this.next++;
     }
-    if (tree === null) throw emptyFile();
-    return tree;
+    // Such as a config file with every line commented out.
+    return tree ?? (hasContent ? null : {});
   }
 
   private fail(event: Event, message: string): never {
     throw new BackendError(`line ${lineAt(this.text, Math.max(offsetOf(event), 0))}: ${message}`);
   }
 
-  /** The tag without the prefix that the standard ones share, or nothing. */
+  /** The name of a standard tag, "!" for the bare mark, "?" for any other tag, or nothing. */
   private tagOf({ tagStart, tagEnd }: ScalarEvent | SequenceEvent | MappingEvent): string {
-    return tagStart < 0 ? "" : this.text.slice(tagStart, tagEnd).replace(/^!!|^!<tag:yaml\.org,2002:|>$/g, "");
+    if (tagStart < 0) return "";
+    const typed = this.text.slice(tagStart, tagEnd);
+    if (typed === "!") return typed;
+    const expand = (handle: string): string => this.prefixes.get(handle) ?? (handle === "!!" ? STANDARD : handle);
+    const tag = typed.startsWith("!<") ? typed.slice(2, -1) : typed.replace(/^!(?:[\w-]*!)?/, expand);
+    return tag.startsWith(STANDARD) ? tag.slice(STANDARD.length) : "?";
   }
 
   private unknownTag(event: ScalarEvent | SequenceEvent | MappingEvent): never {
@@ -160,11 +172,27 @@ class Builder {
   }
 
   private sequence(event: SequenceEvent): Tree {
-    if (event.tagStart >= 0 && !["!", "seq", "python/tuple"].includes(this.tagOf(event))) this.unknownTag(event);
+    const tag = this.tagOf(event);
+    if (tag !== "" && !["!", "seq", "omap", "pairs", "python/tuple"].includes(tag)) this.unknownTag(event);
     const list: Tree[] = [];
     while (this.events[this.next].type !== EVENT_ID.POP) list.push(this.child(list.length, this.events[this.next]));
     this.next++;
-    return list;
+    return tag === "omap" || tag === "pairs" ? this.pairs(event, list, tag === "omap") : list;
+  }
+
+  /** A list of mappings with one key each. An ordered map also reads as one mapping. */
+  private pairs(event: SequenceEvent, list: Tree[], isMap: boolean): Tree {
+    if (!list.every((pair) => isPlainObject(pair) && Object.keys(pair).length === 1)) this.unknownTag(event);
+    if (!isMap) return list;
+    const object: TreeObject = {};
+    const keys: string[] = [];
+    for (const [key, value] of list.flatMap((pair) => Object.entries(pair as TreeObject))) {
+      if (Object.hasOwn(object, key))
+        this.fail(event, `the key ${JSON.stringify(key)} is repeated in this ordered map. Remove one of the two.`);
+      setOwn(object, key, value);
+      keys.push(key);
+    }
+    return new Ambiguous([list, inOrder(object, keys)]);
   }
 
   /** Keys are text as typed, whatever they look like. */

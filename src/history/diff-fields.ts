@@ -27,9 +27,17 @@ export function holdsInstance(stored: unknown): boolean {
   return sortedJson(stored ?? null).includes(`"${ENVELOPE}":`);
 }
 
+/** A lock may hold a pattern with JavaScript's named groups and no mark, where Python's and a mark are stored now. */
+function comparable(stored: unknown): string | undefined {
+  return sortedJson(stored)
+    ?.replaceAll("(?#js:)", "")
+    .replaceAll("(?P<", "(?<")
+    .replace(/\(\?P=(\w+)\)/g, "\\\\k<$1>");
+}
+
 /** Of two instances, only the fields that both have at one version can be compared. Loading compares the rest. */
 function sameDefault(left: unknown, right: unknown): boolean {
-  if (!holdsInstance(left) || !holdsInstance(right)) return sortedJson(left) === sortedJson(right);
+  if (!holdsInstance(left) || !holdsInstance(right)) return comparable(left) === comparable(right);
   const [{ [ENVELOPE]: was, ...from }, { [ENVELOPE]: is, ...to }] = [left, right] as Dict<Dict | undefined>[];
   if (was?.version !== is?.version) return true;
   return Object.keys({ ...from, ...to }).every((key) =>

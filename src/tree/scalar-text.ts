@@ -1,6 +1,7 @@
 import { parseDatetime } from "../schema/calendar.js";
 import { state } from "../schema/state.js";
 import { dateFromIsoText, isoText } from "./iso-dates.js";
+import { fromPython, hasPythonAnchor, withOwnNames, withPythonNames } from "./pattern-dialects.js";
 
 /** The stored text of a date that was loaded with more than a `Date` holds, and has not changed since. */
 export function rememberedText(date: Date): string | undefined {
@@ -24,25 +25,27 @@ export function datetimeFromText(text: string): Date | undefined {
   return date;
 }
 
-/** Flags that Python has go inline; the others go in a comment group, which it skips. */
+/**
+ * Flags that Python has go inline; the others go in a comment group, which it skips. That group also says that the
+ * pattern is JavaScript's, so it is there with no flags where the dialects differ.
+ */
 export function regexpToText(regexp: RegExp): string {
-  const shared = regexp.flags.replace(/[^ims]/g, "");
-  const ours = regexp.flags.replace(/[ims]/g, "");
-  return state.spellings.get(regexp)?.text ?? `${shared && `(?${shared})`}${ours && `(?#js:${ours})`}${regexp.source}`;
+  const { flags, source } = regexp;
+  const shared = flags.replace(/[^ims]/g, "");
+  const ours = flags.replace(/[ims]/g, "");
+  const mark = ours || fromPython(source) !== source ? `(?#js:${ours})` : "";
+  return state.spellings.get(regexp)?.text ?? `${shared && `(?${shared})`}${mark}${withPythonNames(source)}`;
 }
 
 export function regexpFromText(text: string): RegExp | undefined {
-  const [prefix, shared = "", ours = ""] = /^(?:\(\?([ims]+)\))?(?:\(\?#js:([a-z]+)\))?/.exec(text) as string[];
-  let alike = true;
-  const source = text.slice(prefix.length).replace(/\\.|\[(?:\\.|[^\]\\])*\]|\(\?P<|\(\?P=(\w+)\)/gs, (token, name) => {
-    // Python's anchors \A and \Z would compile here, as plain letters.
-    if (token === "\\A" || token === "\\Z") alike = false;
-    return name ? `\\k<${name}>` : token === "(?P<" ? "(?<" : token;
-  });
+  const [prefix, shared = "", ours] = /^(?:\(\?([ims]+)\))?(?:\(\?#js:([a-z]*)\))?/.exec(text) as string[];
+  const stored = text.slice(prefix.length);
+  const source = ours === undefined ? fromPython(stored) : stored;
+  if (source === undefined || hasPythonAnchor(source)) return undefined;
   try {
-    const regexp = new RegExp(source, shared + ours);
+    const regexp = new RegExp(withOwnNames(source), shared + (ours ?? ""));
     if (regexpToText(regexp) !== text) state.spellings.set(regexp, { text });
-    return alike ? regexp : undefined;
+    return regexp;
   } catch {
     return undefined;
   }

@@ -36,9 +36,8 @@ describe.each(TEXT_BACKENDS)("$name", (backend) => {
     expect(decode(Doc, Buffer.from(`\ufeff${text}`), backend, { encoding: "windows-1252" })).toStrictEqual(value);
   });
 
-  test("a file of white space or comments is empty, and defaults do not replace it", () => {
-    for (const input of [" \n", "\ufeff", "# nothing\n"])
-      expect(() => decode(classOf({}), input, backend)).toThrow(BackendError);
+  test("an empty file is an error, and defaults do not replace it", () => {
+    for (const input of ["", " \n", "\ufeff"]) expect(() => decode(classOf({}), input, backend)).toThrow(BackendError);
   });
 
   test("a key in the wrong case gets a suggestion", () => {
@@ -196,7 +195,7 @@ describe("dates", () => {
       f: ["2025-03-09T08:05:01.123456+05:30", "2025-03-09T08:05:01", "2024-02-29", "06:30:00.000001", "= 12:30"],
       "2024-01-01": { at: "07:32:00" },
     });
-    expect(() => read(t.date(), "f = 2023-02-30", "toml")).toThrow(/f: expected a date that exists.*\(line 1\)/);
+    expect(() => read(t.date(), "f = 2023-02-30", "toml")).toThrow(/line 1.*expected a date or time that exists/);
   });
 });
 
