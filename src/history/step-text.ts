@@ -35,6 +35,8 @@ export function fieldsTouched(
     case "drop":
       return { sources: [operation.field], targets: [] };
     case "convert":
+    case "stamp":
+    case "unstamp":
       return { sources: [operation.field], targets: [operation.field] };
     case "derive":
       return { sources: operation.from, targets: [operation.field] };
@@ -42,6 +44,7 @@ export function fieldsTouched(
       return { sources: [operation.field], targets: Object.keys(operation.into) };
     case "merge":
       return { sources: operation.from, targets: [operation.into] };
+    case "inherit":
     case "requiresUpgrade":
       return { sources: [], targets: [] };
     default:
@@ -67,6 +70,12 @@ export function operationText(operation: Operation): string {
     case "split":
     case "merge":
       return `${operation.op} ${sources} into ${targets}`;
+    case "stamp":
+      return `stamp ${sources} as ${operation.name} version ${operation.version}`;
+    case "unstamp":
+      return `unstamp ${sources} at version ${operation.version}`;
+    case "inherit":
+      return `inherit the step of ${operation.base} from version ${operation.from}`;
     case "patch":
       return `patch: ${operation.patch.map(({ op, path }) => `${op} ${path}`).join(", ")}`;
     case "typed":

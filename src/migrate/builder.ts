@@ -1,6 +1,7 @@
 import { DefinitionError } from "../base/errors.js";
 import { isPlainObject } from "../base/objects.js";
 import { show } from "../base/show.js";
+import { definitionOfClass } from "../schema/definition.js";
 import { requireFields, throwProblems } from "../schema/fields.js";
 import {
   type Convert,
@@ -23,8 +24,8 @@ export interface BuiltStep {
 export type MigrationStep<Context = undefined> = BuiltStep | StepFunction<Context> | readonly PatchOperation[];
 
 /**
- * A list of changes, run in order. Each method returns a new list. A field may be a dotted path into plain objects.
- * A change whose source field is missing does nothing.
+ * A list of changes, run in order. Each method returns a new list. A field may be a path, in which `[]` is each item of
+ * a list and `*` each value of a dict: `"tabs[].url"`, `"users.*.name"`. A change whose source field is missing does nothing.
  */
 export interface Migration extends BuiltStep {
   /** Fails if the data already has `to`. */
@@ -39,6 +40,12 @@ export interface Migration extends BuiltStep {
   split(field: string, into: Readonly<Record<string, (value: Untyped) => unknown>>): Migration;
   /** Replaces several fields with one. `compute` takes their values as arguments. */
   merge(from: readonly string[], into: string, compute: Convert): Migration;
+  /** Makes a plain object an instance of the class with this stored name, as of this version. Its later steps then run. */
+  stamp(field: string, name: string, version: number): Migration;
+  /** Makes an instance a plain object, as of this version of its class. An older one needs the class, for its steps. */
+  unstamp(field: string, version: number, Class?: () => unknown): Migration;
+  /** Runs the step that the base class with this stored name has from this version. */
+  inherit(base: string, from: number): Migration;
   /** Goes on with a step of any form. */
   then(step: MigrationStep<Untyped>): Migration;
   /** Lets the step run only where the file may be rewritten: with `upgradeInPlace`, or as a config file. */
@@ -50,6 +57,11 @@ function requireArguments(method: string, names: readonly unknown[], functions: 
   if (name >= 0) throw new DefinitionError(`${method}: expected a field name, found ${show(names[name])}`);
   const other = functions.findIndex((given) => typeof given !== "function");
   if (other >= 0) throw new DefinitionError(`${method}: expected a function, found ${show(functions[other])}`);
+}
+
+function requireVersion(method: string, version: number): number {
+  if (Number.isSafeInteger(version) && version >= 0) return version;
+  throw new DefinitionError(`${method}: expected a version, found ${show(version)}`);
 }
 
 class Builder implements Migration {
@@ -95,6 +107,23 @@ class Builder implements Migration {
     const from = [sources].flat();
     requireArguments("merge", [into, from[0], ...from], [convert]);
     return this.#with({ op: "merge", from, into, convert });
+  }
+
+  stamp(field: string, name: string, version: number): Migration {
+    requireArguments("stamp", [field, name]);
+    return this.#with({ op: "stamp", field, name, version: requireVersion("stamp", version) });
+  }
+
+  unstamp(field: string, version: number, resolve?: () => unknown): Migration {
+    requireArguments("unstamp", [field], resolve === undefined ? [] : [resolve]);
+    const given = definitionOfClass(resolve) ? () => resolve : resolve;
+    return this.#with({ op: "unstamp", field, version: requireVersion("unstamp", version), resolve: given });
+  }
+
+  inherit(base: string, from: number): Migration {
+    if (typeof base !== "string")
+      throw new DefinitionError(`inherit: expected the stored name of the base class, found ${show(base)}`);
+    return this.#with({ op: "inherit", base, from: requireVersion("inherit", from), length: 0 });
   }
 
   // biome-ignore lint/suspicious/noThenProperty: the name is the API, and `await` is handled below

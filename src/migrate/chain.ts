@@ -3,6 +3,7 @@ import type { Dict } from "../base/objects.js";
 import type { Definition } from "../schema/definition.js";
 import { state } from "../schema/state.js";
 import type { Step } from "../schema/steps.js";
+import { FailureAt } from "./field-operations.js";
 import type { StepHost } from "./host.js";
 import { observed } from "./observers.js";
 import { Draft } from "./operations.js";
@@ -31,10 +32,11 @@ interface StepName {
 const titleOf = ({ name, from, to }: StepName): string => `${name}: the step from version ${from} to ${to}`;
 
 /** What a step threw, as an error that names the class, the step and the cause. */
-export function stepFailure(cause: unknown, about: StepName, path: string): unknown {
+export function stepFailure(thrown: unknown, about: StepName, path: string): unknown {
+  const cause = thrown instanceof FailureAt ? thrown.cause : thrown;
   // A nested object's own failure, or a limit, already says what is wrong.
   if (cause instanceof HashpinError && !(cause instanceof ValidationError)) return cause;
-  return new MigrationError(`${titleOf(about)} failed: ${messageOf(cause)}`, about.from, { path, cause });
+  return new MigrationError(`${titleOf(about)} failed: ${messageOf(thrown)}`, about.from, { path, cause });
 }
 
 export function runStep(draft: Draft, step: Step, about: StepName, host: StepHost): void {
@@ -49,20 +51,26 @@ export function runStep(draft: Draft, step: Step, about: StepName, host: StepHos
   }
 }
 
-/** Brings stored fields, whose top level it may change, up to the class's version. */
-export function migrateForward(definition: Definition, stored: number, data: Dict, host: StepHost): Dict {
+/**
+ * Brings stored fields, whose top level it may change, up to the class's version or an earlier one. Gives
+ * the instance instead, if a step returned one.
+ */
+export function migrateForward(
+  definition: Definition,
+  stored: number,
+  data: Dict,
+  host: StepHost,
+  to: number = definition.version,
+): Dict {
   const run = (): Dict => {
     const draft = new Draft(data, definition, host);
-    for (let from = stored; from < definition.version; from++) {
+    for (let from = stored; from < to; from++) {
       runStep(draft, definition.steps.get(from) as Step, { name: definition.name, from, to: from + 1 }, host);
     }
-    return draft.data;
+    return draft.picked ?? draft.data;
   };
   if (state.observers.length === 0) return run();
-  return observed(
-    { name: definition.name, fromVersion: stored, toVersion: definition.version, file: host.file, path: host.path },
-    run,
-  );
+  return observed({ name: definition.name, fromVersion: stored, toVersion: to, file: host.file, path: host.path }, run);
 }
 
 /** The name that a field had at a stored version, as far as renames tell. */

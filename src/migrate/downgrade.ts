@@ -33,6 +33,10 @@ export function migrateBack(
   const route = shortestPath(definition, target, host.path);
   const draft = new Draft(data, definition, host, context);
   for (const { from, to, step } of route) runStep(draft, step, { name: definition.name, from, to }, host);
+  if (draft.picked)
+    throw new VersionError(`${definition.name}: a downgrade returned an instance. Return the older fields.`, {
+      path: host.path,
+    });
   const last = route[route.length - 1];
   const [down, up] = [last.step.at(-1), definition.steps.get(target)?.[0]];
   const fields = down?.op === "typed" ? down.to : up?.op === "typed" ? up.from : undefined;

@@ -1,5 +1,6 @@
 import type { Definition } from "../schema/definition.js";
 import type { Operation } from "../schema/steps.js";
+import { isPlainName } from "./field-path.js";
 
 export interface FoldedChange {
   readonly operation: Operation & { op: "add" | "convert" };
@@ -35,18 +36,18 @@ export function foldSteps(definition: Definition, stored: number): Fold | undefi
     if (!step) return undefined;
     for (const operation of step) {
       if (operation.op === "rename") {
-        if (`${operation.from}${operation.to}`.includes(".")) return undefined;
+        if (!isPlainName(operation.from + operation.to)) return undefined;
         const field = take(operation.from);
         if (current.get(operation.to)) return undefined;
         current.set(operation.to, field);
       } else if (operation.op === "drop" || operation.op === "add" || operation.op === "convert") {
-        if (operation.field.includes(".")) return undefined;
+        if (!isPlainName(operation.field)) return undefined;
         const { source, changes = [] } = take(operation.field) ?? {};
         if (operation.op !== "drop")
           current.set(operation.field, { source, changes: [...changes, { operation, from }] });
         else if (changes.length > 0) return undefined;
         else if (source !== undefined) dropped.push(source);
-      } else return undefined;
+      } else if (operation.op !== "inherit") return undefined;
     }
   }
   const fields = definition.fields.map(({ name }) => take(name) ?? { source: undefined, changes: [] });

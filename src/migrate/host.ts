@@ -14,8 +14,10 @@ export interface StepHost {
   copy(constant: unknown): unknown;
   /** Where `edited` left a part of `view(stored)` alone, gives it back the readings that the view dropped. */
   restore(stored: unknown, edited: unknown): unknown;
-  /** A shallow copy of a stored object or list, or undefined for anything else. */
-  open(node: unknown): Dict | unknown[] | undefined;
+  /** A shallow copy of a stored object or list, or undefined for anything else. `form` settles what could be either. */
+  open(node: unknown, form?: "list" | "dict"): Dict | unknown[] | undefined;
+  /** Where the file is to be rewritten, warns of keys that a function was given, does not name and did not pass on. */
+  noteErased(given: readonly unknown[], result: unknown, code: unknown): void;
   /** Validates and decodes the fields. `rest` is what they do not cover. */
   decodeFields(fields: readonly Field[], data: Dict, owner: Definition): { values: Dict; rest: Dict };
   /** Validates values, fills their defaults, and gives them as stored. */

@@ -1,14 +1,23 @@
-import { isPromise } from "../base/brands.js";
+import { DEFINITION } from "../base/marks.js";
 import { type Dict, getOwn, isPlainObject, setOwn } from "../base/objects.js";
 import { show } from "../base/show.js";
-import type { Definition } from "../schema/definition.js";
-import type { Convert, Operation } from "../schema/steps.js";
+import { type Definition, definitionOfValue, descendsFrom, findByName, requireClass } from "../schema/definition.js";
+import type { Operation } from "../schema/steps.js";
+import { versionIn } from "../tree/envelope.js";
+import { ENVELOPE, REFERENCE } from "../tree/keys.js";
+import { alreadyHas, FieldOperations } from "./field-operations.js";
 import type { StepHost } from "./host.js";
 import { applyPatch } from "./patch.js";
+import { Places } from "./places.js";
+import { mentions, requireObject, synchronous } from "./results.js";
+
+export { synchronous };
 
 /** One instance's fields while steps work on them. Only the top level is its own; deeper levels are copied on write. */
 export class Draft {
   data: Dict;
+  /** The instance that a step returned. It is current, so no more operations apply. */
+  picked: Dict | undefined;
   readonly #owner: Definition;
   readonly #host: StepHost;
   /** The second argument of a downgrade's functions. */
@@ -23,33 +32,36 @@ export class Draft {
 
   /** Throws the reason if the operation cannot be done. */
   apply(operation: Operation): void {
+    if (this.picked) return;
+    const places = new Places(this.data, this.#owner.fields, this.#host);
+    const fields = new FieldOperations(places, this.#host, this.#context);
     switch (operation.op) {
       case "rename":
-        this.#create(operation.to, this.#take(operation.from));
+        fields.rename(operation.from, operation.to);
         break;
       case "drop":
-        this.#take(operation.field);
+        fields.drop(operation.field);
         break;
-      case "add": {
-        const { field, value } = operation;
-        const place = this.#find(field, true);
-        // A nullable object that is null has nowhere to put the field, and needs none.
-        if (!place || getOwn(...place) !== undefined) break;
-        const given = typeof value === "function" ? synchronous(value()) : this.#host.copy(value);
-        if (given !== undefined) setOwn(...place, given);
+      case "add":
+        fields.add(operation.field, operation.value);
         break;
-      }
       case "convert":
-        this.#combine([operation.field], { [operation.field]: operation.convert }, true);
+        fields.combine([operation.field], { [operation.field]: operation.convert }, true);
         break;
       case "derive":
-        this.#combine(operation.from, { [operation.field]: operation.convert }, false);
+        fields.combine(operation.from, { [operation.field]: operation.convert }, false);
         break;
       case "split":
-        this.#combine([operation.field], operation.into, true);
+        fields.combine([operation.field], operation.into, true);
         break;
       case "merge":
-        this.#combine(operation.from, { [operation.into]: operation.convert }, true);
+        fields.combine(operation.from, { [operation.into]: operation.convert }, true);
+        break;
+      case "stamp":
+        fields.replace(operation.field, (stored) => this.#stamped(stored, operation));
+        break;
+      case "unstamp":
+        fields.replace(operation.field, (stored) => this.#unstamped(stored, operation));
         break;
       case "patch":
         this.data = applyPatch(operation.patch, this.data, this.#host);
@@ -60,109 +72,90 @@ export class Draft {
       case "typed":
         this.#runTyped(operation);
         break;
+      case "inherit":
       case "requiresUpgrade":
     }
+    places.close();
   }
 
-  /** The object and key that a field path ends at. A name with a dot in it wins over a path. */
-  #find(path: string, creating: boolean): [Dict, string] | undefined {
-    if (!path.includes(".") || Object.hasOwn(this.data, path) || this.#owner.fields.some(({ name }) => name === path)) {
-      return [this.data, path];
+  #stamped(stored: unknown, { name, version }: Operation & { op: "stamp" }): unknown {
+    const object = this.#host.open(stored, "dict");
+    const isBare = isPlainObject(object) && object[ENVELOPE] === undefined && object[REFERENCE] === undefined;
+    return isBare ? { [ENVELOPE]: { object: name, version }, ...object } : stored;
+  }
+
+  #unstamped(stored: unknown, { field, version, resolve }: Operation & { op: "unstamp" }): unknown {
+    const instance = this.#host.open(stored, "dict");
+    if (!isPlainObject(instance)) return stored;
+    if (instance[REFERENCE] !== undefined)
+      throw new Error(`${show(field)} refers to a shared instance. Save the file without sharedRefs first`);
+    const { [ENVELOPE]: envelope, ...data } = instance;
+    const found = versionIn(instance) ?? version;
+    if (found === version) return data;
+    const Declared = resolve && requireClass(resolve());
+    const definition = Declared && (findByName(Declared, String((envelope as Dict).object)) ?? Declared)[DEFINITION];
+    if (!definition || found > version || found < definition.oldestVersion || version > definition.version) {
+      const remedy = definition ? "" : ". Give unstamp the class, so that its steps can run";
+      throw new Error(`expected ${show(field)} at version ${version}, found version ${found}${remedy}`);
     }
-    const keys = path.split(".");
-    const last = keys.pop() as string;
-    let parent = this.data;
-    for (const key of keys) {
-      const stored = getOwn(parent, key);
-      if (stored === undefined && !creating) return undefined;
-      const child = stored === undefined ? {} : this.#host.open(stored);
-      if (!isPlainObject(child)) {
-        const found = this.#host.view(stored);
-        if (found === null) return undefined;
-        throw new Error(`the path ${show(path)} needs an object at ${show(key)}, found ${show(found)}`);
-      }
-      setOwn(parent, key, child);
-      parent = child;
-    }
-    return [parent, last];
+    const draft = new Draft(data, definition, this.#host);
+    for (let from = found; from < version; from++) for (const one of definition.steps.get(from) ?? []) draft.apply(one);
+    return draft.data;
   }
 
-  #take(path: string, remove = true): unknown {
-    const place = this.#find(path, false);
-    const value = place && getOwn(...place);
-    if (place && remove) delete place[0][place[1]];
-    return value;
+  /** Takes an instance that a step returned in place of the fields. */
+  #pick(result: unknown): boolean {
+    const made = definitionOfValue(result);
+    if (!made) return false;
+    const { name, subclasses } = this.#owner;
+    if (!descendsFrom(made, this.#owner))
+      throw new Error(`it returned a ${made.name}, which is no subclass of ${name}`);
+    if (made !== this.#owner && !subclasses.some((Class) => findByName(Class, made.name)))
+      throw new Error(`it returned a ${made.name}, which is not registered. Call ${name}.register(${made.name}) first`);
+    this.picked = result as Dict;
+    return true;
   }
 
-  #create(path: string, value: unknown): void {
-    if (value === undefined) return;
-    const place = this.#find(path, true);
-    if (!place) throw new Error(`cannot set ${show(path)}, because the object that would hold it is null`);
-    if (getOwn(...place) !== undefined) {
-      throw new Error(
-        `the data already has ${show(path)}, and one of the two values would be lost. Remove one from the file, or drop it first`,
-      );
-    }
-    setOwn(...place, value);
-  }
-
-  #combine(sources: readonly string[], targets: Readonly<Dict<Convert>>, consume: boolean): void {
-    const stored = sources.map((source) => this.#take(source, consume));
-    if (stored.every((value) => value === undefined)) return;
-    const results = Object.entries(targets).map(([target, compute]) => {
-      const result = synchronous(
-        compute(
-          ...stored.map((value) => this.#host.view(value)),
-          ...(this.#context === undefined ? [] : [this.#context]),
-        ),
-      );
-      this.#create(target, sources.length === 1 ? this.#host.restore(stored[0], result) : result);
-      return result;
-    });
-    const lost = (value: unknown): boolean => value !== undefined && this.#host.view(value) !== null;
-    if (consume && results.every((result) => result === undefined) && stored.some(lost)) {
-      throw new Error(
-        `the function for ${show(Object.keys(targets)[0])} returned nothing. Return the new value, or use drop`,
-      );
-    }
-  }
-
-  #runFunction({ run }: Operation & { op: "function" }): void {
+  #runFunction({ run, keeps = [] }: Operation & { op: "function" }): void {
     const copy = this.#host.view(this.data) as Dict;
     const returned = synchronous(run(copy, this.#context));
+    if (this.#pick(returned)) {
+      this.#host.noteErased([this.data], returned, run);
+      return;
+    }
     const result = requireObject(returned === undefined ? copy : returned);
-    const emptied = result !== copy && Object.keys(result).length === 0 && Object.keys(copy).length > 0;
-    // Where defaults are left out, a sound step can be left with nothing.
-    if (emptied && this.#owner.fields.length > 0 && !this.#owner.skipDefaults) {
+    const { fields, skipDefaults } = this.#owner;
+    const emptied = result !== copy && Object.keys(result).length === 0;
+    // A sound step is left with nothing where it takes out old fields by name, or defaults are left out.
+    const isLost = (key: string): boolean =>
+      !keeps.includes(key) && (fields.some(({ name }) => name === key) || !mentions(run, key));
+    if (emptied && fields.length > 0 && !skipDefaults && Object.keys(copy).some(isLost)) {
       throw new Error(
         "it returned an empty object, which would lose every field. Return the data, or drop fields by name",
       );
     }
-    this.data = { ...(this.#host.restore(this.data, result) as Dict) };
+    const data = { ...(this.#host.restore(this.data, result) as Dict) };
+    for (const name of keeps) {
+      if (!Object.hasOwn(data, name) && Object.hasOwn(this.data, name)) setOwn(data, name, getOwn(this.data, name));
+    }
+    this.#host.noteErased([this.data], data, run);
+    this.data = data;
   }
 
   #runTyped({ from, to, run }: Operation & { op: "typed" }): void {
     const { values, rest } = this.#host.decodeFields(from, this.data, this.#owner);
     const returned = synchronous(run(values, this.#context));
+    if (this.#pick(returned)) {
+      this.#host.noteErased([rest], returned, "");
+      return;
+    }
     const result = { ...requireObject(returned === undefined ? values : returned) };
     // `{ ...old, added }` also carries the old fields that the step is there to remove.
     for (const { name } of from) if (!to.some((field) => field.name === name)) delete result[name];
     this.data = this.#host.encodeFields(to, result, this.#owner);
     for (const [name, value] of Object.entries(rest)) {
-      if (Object.hasOwn(this.data, name)) this.#create(name, value);
-      else setOwn(this.data, name, value);
+      if (getOwn(this.data, name) !== undefined) throw alreadyHas(name);
+      setOwn(this.data, name, value);
     }
   }
-}
-
-export function synchronous(result: unknown): unknown {
-  if (typeof (result as Promise<unknown> | undefined)?.then !== "function") return result;
-  // Otherwise its rejection would also end the process.
-  if (isPromise(result)) result.catch(() => {});
-  throw new Error("it returned a promise, but steps are synchronous. Remove async, and fetch what it needs beforehand");
-}
-
-function requireObject(result: unknown): Dict {
-  if (isPlainObject(result)) return result;
-  throw new Error(`expected it to return a plain object or nothing, found ${show(result)}`);
 }

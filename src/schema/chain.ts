@@ -41,8 +41,11 @@ export function checkChain(
       if (problems.length > 10) return;
       reached = undefined;
     } else if (step.length === 0) reached = undefined;
+    let inherited = 0;
     for (const operation of step ?? []) {
-      if (operation.op === "requiresUpgrade") continue;
+      // A base's typed step has the base's fields at its ends.
+      if (inherited-- > 0 || operation.op === "requiresUpgrade") continue;
+      if (operation.op === "inherit") inherited = operation.length;
       if (operation.op === "typed") meet(operation.from, `the one from version ${from} starts with`);
       reached = operation.op === "typed" ? { fields: operation.to, from } : undefined;
     }

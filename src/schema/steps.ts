@@ -10,7 +10,7 @@ export type StepData = Record<string, Untyped>;
 // biome-ignore lint/suspicious/noConfusingVoidType: a step that only mutates returns nothing
 type StepResult = (StepData & { then?: never }) | undefined | void;
 
-/** May change its own copy of the data, or return a new object. Never a promise. */
+/** May change its own copy of the data, or return a new object or an instance of a subclass. Never a promise. */
 export type StepFunction<Context = undefined> = (data: StepData, context: Context) => StepResult;
 
 /** One operation of a JSON Patch (RFC 6902). */
@@ -30,7 +30,12 @@ export type Operation =
   | { readonly op: "derive"; readonly field: string; readonly from: readonly string[]; readonly convert: Convert }
   | { readonly op: "split"; readonly field: string; readonly into: Readonly<Dict<Convert>> }
   | { readonly op: "merge"; readonly from: readonly string[]; readonly into: string; readonly convert: Convert }
-  | { readonly op: "function"; readonly run: StepFunction<unknown> }
+  | { readonly op: "stamp"; readonly field: string; readonly name: string; readonly version: number }
+  | { readonly op: "unstamp"; readonly field: string; readonly version: number; readonly resolve?: () => unknown }
+  /** In a class's definition, the next `length` operations are those of the base's step. */
+  | { readonly op: "inherit"; readonly base: string; readonly from: number; readonly length: number }
+  /** `keeps` has the fields that stay although the function does not pass them on. */
+  | { readonly op: "function"; readonly run: StepFunction<unknown>; readonly keeps?: readonly string[] }
   | { readonly op: "patch"; readonly patch: readonly PatchOperation[] }
   | {
       readonly op: "typed";

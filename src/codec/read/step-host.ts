@@ -1,11 +1,15 @@
 import { NDArray } from "../../array/ndarray.js";
 import { ValidationError } from "../../base/errors.js";
 import { type Dict, isPlainObject, mapValues } from "../../base/objects.js";
+import { show } from "../../base/show.js";
 import type { StepHost } from "../../migrate/host.js";
 import { acceptFields, refuseStrangers } from "../../schema/accept.js";
 import type { Definition } from "../../schema/definition.js";
 import type { Field } from "../../schema/type-node.js";
 import { Walk } from "../../schema/walk.js";
+import { Ambiguous } from "../../tree/nodes.js";
+import { arrayToLists, storedArray } from "./array.js";
+import { attachUnknown, detachUnknown, erasedKeys } from "./erased.js";
 import { readFields, strangersIn } from "./fields.js";
 import type { Reader } from "./reader.js";
 import { open, restore, view } from "./view.js";
@@ -19,6 +23,8 @@ function copyArrays(node: unknown): unknown {
 /** Lends a reader to migration steps. */
 export class ReaderHost implements StepHost {
   readonly #reader: Reader;
+  /** The unknown keys inside what a typed step was given. */
+  #attached = new Set<Dict>();
 
   constructor(reader: Reader) {
     this.#reader = reader;
@@ -36,6 +42,11 @@ export class ReaderHost implements StepHost {
     return this.#reader.origin.mayRewrite === true;
   }
 
+  /** Whether a file will be written anew from what steps make of it. */
+  get #rewrites(): boolean {
+    return this.mayRewrite && this.file !== undefined;
+  }
+
   view(node: unknown): unknown {
     return view(node, this.#reader);
   }
@@ -48,8 +59,30 @@ export class ReaderHost implements StepHost {
     return this.#reader.viewDropped ? restore(stored, edited, this.#reader) : edited;
   }
 
-  open(node: unknown): Dict | unknown[] | undefined {
-    return open(node, this.#reader);
+  open(node: unknown, form?: "list" | "dict"): Dict | unknown[] | undefined {
+    const reader = this.#reader;
+    if (!form) return open(node, reader);
+    const fits = (reading: unknown): boolean => (form === "list" ? Array.isArray(reading) : isPlainObject(reading));
+    const chosen = (node instanceof Ambiguous && node.readings.find(fits)) || node;
+    // Other programs store a list of numbers as an array.
+    const array = form === "list" && storedArray(chosen, reader);
+    return open(array ? arrayToLists(array, reader) : chosen, reader);
+  }
+
+  noteErased(given: readonly unknown[], result: unknown, code: unknown): void {
+    if (this.#rewrites) this.#warnErased(erasedKeys(this.view(given), this.view(result), code));
+  }
+
+  #warnErased(keys: readonly string[]): void {
+    if (keys.length === 0 || !this.#rewrites) return;
+    const names = keys.slice(0, 5).map((key) => show(key));
+    const listed = names.join(", ") + (keys.length > names.length ? ` and ${keys.length - names.length} more` : "");
+    const remedy = "Pass on the rest of each object with a spread, or drop them by name.";
+    this.#reader.warn(
+      "UNKNOWN_FIELD",
+      listed,
+      () => `a step leaves out ${listed}, which the rewritten file will lack. ${remedy}`,
+    );
   }
 
   decodeFields(fields: readonly Field[], data: Dict, owner: Definition): { values: Dict; rest: Dict } {
@@ -61,10 +94,13 @@ export class ReaderHost implements StepHost {
     const { value, issues } = reader.attempt(() => readFields(fields, stored, owner, reader));
     reader.selection = selection;
     if (issues.length > 0) throw new ValidationError(issues);
+    this.#attached = attachUnknown(value);
     return { values: value, rest: Object.fromEntries(strangersIn(fields, data).map((key) => [key, data[key]])) };
   }
 
   encodeFields(fields: readonly Field[], values: Dict, owner: Definition): Dict {
+    detachUnknown(values, this.#attached);
+    this.#warnErased([...new Set([...this.#attached].flatMap(Object.keys))]);
     const walk = new Walk();
     refuseStrangers(fields, values, walk);
     const accepted = acceptFields(fields, values, walk);

@@ -1,3 +1,12 @@
+import { namesAt } from "../../migrate/declared.js";
+import {
+  countWildcards,
+  type FieldPath,
+  isWildcard,
+  parseFieldPath,
+  VALUES,
+  withoutMarks,
+} from "../../migrate/field-path.js";
 import type { Definition } from "../../schema/definition.js";
 import type { Operation } from "../../schema/steps.js";
 import { fromPointer } from "../../tree/keys.js";
@@ -8,7 +17,7 @@ type Path = readonly string[];
 const indexOf = ({ entries }: Block, key: string): number => entries.findIndex((entry) => entry.key === key);
 
 /** Where an operation takes a field. A split goes on in its first part, and a merge comes from its first source. */
-function movesOf(operation: Operation, toPath: (field: string) => Path): [from: Path, to: Path][] {
+function movesOf(operation: Operation, toPath: (field: string) => FieldPath): [from: FieldPath, to: FieldPath][] {
   switch (operation.op) {
     case "rename":
       return [[toPath(operation.from), toPath(operation.to)]];
@@ -57,13 +66,42 @@ function move(root: Block, from: Path, to: Path): void {
   else target.entries.push({ ...renamed(entry, key), above: entry.above.replace(/^\n+/, "") });
 }
 
+/** The places in the text that a path leads to, each with the keys that its wildcards stand for. */
+function expand(block: Block | undefined, [segment, ...rest]: FieldPath): { path: Path; bound: Path }[] {
+  if (segment === undefined) return [{ path: [], bound: [] }];
+  if (!block || (isWildcard(segment) && block.isMap !== (segment === VALUES))) return [];
+  return block.entries.flatMap((entry, index) => {
+    const key = block.isMap ? (entry.key as string) : String(index);
+    if (!isWildcard(segment) && key !== String(segment)) return [];
+    return expand(entry.block, rest).map(({ path, bound }) => ({
+      path: [key, ...path],
+      bound: isWildcard(segment) ? [key, ...bound] : bound,
+    }));
+  });
+}
+
 /** Moves the entries of a stored instance, with their comments, as the steps since its version move its fields. */
 export function followSteps(block: Block, { steps, fields, version }: Definition, stored: number): void {
-  const isName = (field: string): boolean => indexOf(block, field) >= 0 || fields.some(({ name }) => name === field);
-  const toPath = (field: string): Path => (isName(field) ? [field] : field.split("."));
+  const isField = (path: FieldPath, name: string): boolean => {
+    const declared = namesAt(fields, path);
+    if (declared?.includes(name)) return true;
+    return (name !== "*" || declared !== undefined) && expand(block, withoutMarks([...path, name])).length > 0;
+  };
+  const toPath = (field: string): FieldPath => withoutMarks(parseFieldPath(field, isField));
   for (let from = stored; from < version; from++) {
     for (const operation of steps.get(from) ?? []) {
-      for (const [source, target] of movesOf(operation, toPath)) move(block, source, target);
+      for (const [source, target] of movesOf(operation, toPath)) {
+        // A value that is gathered from several places, or spread over them, has no one place for its comment.
+        if (countWildcards(source) !== countWildcards(target)) continue;
+        for (const { path, bound } of expand(block, source)) {
+          const keys = [...bound];
+          move(
+            block,
+            path,
+            target.map((segment) => String(isWildcard(segment) ? keys.shift() : segment)),
+          );
+        }
+      }
     }
   }
 }

@@ -1,0 +1,55 @@
+import { isMap, isSet } from "../../base/brands.js";
+import { type Dict, isPlainObject } from "../../base/objects.js";
+import { mentions } from "../../migrate/results.js";
+import { preserve, state } from "../../schema/state.js";
+import { isReservedKey } from "../../tree/keys.js";
+
+/** Calls `visit` for each plain object in a value, short of instances. */
+function forEachObject(value: unknown, visit: (object: Dict) => void, seen = new Set<unknown>()): void {
+  const isContainer = isPlainObject(value) || Array.isArray(value) || isSet(value) || isMap(value);
+  if (!isContainer || seen.has(value)) return;
+  seen.add(value);
+  if (isPlainObject(value)) visit(value);
+  for (const part of isPlainObject(value) ? Object.values(value) : value.values()) forEachObject(part, visit, seen);
+}
+
+/** The keys that a function was given and neither passed on nor names, so that it cannot have known of them. */
+export function erasedKeys(given: unknown, result: unknown, code: unknown): string[] {
+  const [keys, passed] = [given, result].map((value) => {
+    const found = new Set<string>();
+    forEachObject(value, (object) => {
+      for (const key of Object.keys(object)) found.add(key);
+    });
+    return found;
+  });
+  const source = String(code);
+  return [...keys].filter((key) => !passed.has(key) && !isReservedKey(key) && !mentions(source, key));
+}
+
+const CARRIED = Symbol("unknown keys");
+type Carrier = { [CARRIED]?: Dict };
+
+/** Lets the unknown keys of decoded objects survive a spread in a typed step. Returns them. */
+export function attachUnknown(values: Dict): Set<Dict> {
+  const attached = new Set<Dict>();
+  if (!state.preserved) return attached;
+  forEachObject(values, (object) => {
+    const kept = state.preserved?.get(object);
+    if (!kept) return;
+    (object as Carrier)[CARRIED] = kept;
+    attached.add(kept);
+  });
+  return attached;
+}
+
+/** The reverse, for what the step returned. Leaves in `attached` those that it did not pass on. */
+export function detachUnknown(values: Dict, attached: Set<Dict>): void {
+  if (attached.size === 0) return;
+  forEachObject(values, (object) => {
+    const kept = (object as Carrier)[CARRIED];
+    if (!kept) return;
+    Reflect.deleteProperty(object, CARRIED);
+    preserve(object, kept);
+    attached.delete(kept);
+  });
+}
