@@ -5,7 +5,7 @@ export type { Complex } from "./array/ndarray.js";
 export { NDArray } from "./array/typed-ndarray.js";
 export { type Backend, defineBackend } from "./backend/contract.js";
 export type { LoadOptions, SaveOptions } from "./backend/file-options.js";
-export type { EncodeOptions, ReadOptions, WriteOptions } from "./backend/options.js";
+export type { DowngradeContext, EncodeOptions, ReadOptions, WriteOptions } from "./backend/options.js";
 export { registerBackend } from "./backend/registry.js";
 export {
   ArrayNotLoadedError,
@@ -23,6 +23,7 @@ export {
 export type { Warning } from "./base/warnings.js";
 export { entries, getPath, setPath } from "./codec/access.js";
 export { decode, encode } from "./codec/bytes.js";
+export { type MigratePlainOptions, migratePlain } from "./codec/migrate-plain.js";
 export { fromPlain, toPlain, validate } from "./codec/plain.js";
 export { type ClassOptions, Versioned, type VersionedClass } from "./codec/versioned.js";
 export { type Migration, type MigrationStep, migration } from "./migrate/builder.js";

@@ -25,12 +25,26 @@ export interface ReadOptions extends SelectOptions {
   externalLinks?: boolean;
 }
 
+/**
+ * What downgrades get as their `context`. Once a program declares its keys, a misspelt one does not compile.
+ *
+ * @example
+ * declare module "hashpin" {
+ *   interface DowngradeContext { locale: string }
+ * }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: a program adds its own keys
+export interface DowngradeContext {}
+
+/** The declared context, or `Otherwise` while there is none. */
+export type ContextOr<Otherwise> = [keyof DowngradeContext] extends [never] ? Otherwise : DowngradeContext;
+
 /** Options of `toPlain`. */
 export interface WriteOptions extends SelectOptions {
   /** Writes for an older reader through `downgrades`: a version for the root, or one for each class name. */
   asVersion?: number | Readonly<Record<string, number>>;
   /** The last argument of the functions in `downgrades`. */
-  context?: unknown;
+  context?: ContextOr<unknown>;
   /** Also writes each field under its aliases, for readers that know only those. */
   writeAliases?: boolean;
   /** Keeps the identity of instances that are referenced twice, and allows cycles. */

@@ -2,6 +2,7 @@
 export interface Warning {
   readonly code:
     | "UNKNOWN_FIELD"
+    | "FIELD_ERASED"
     | "FALLBACK_USED"
     | "NO_ENVELOPE"
     | "VERSION_IGNORED"

@@ -1,3 +1,4 @@
+import type { ContextOr } from "../backend/options.js";
 import { invalid } from "../base/errors.js";
 import { DEFINITION } from "../base/marks.js";
 import { type Dict, isPlainObject, setOwn } from "../base/objects.js";
@@ -53,7 +54,7 @@ export interface ClassOptions<F extends Fields = Fields> {
   downgrades?: readonly {
     from: number;
     to: number;
-    step: MigrationStep<Untyped>;
+    step: MigrationStep<ContextOr<Untyped>>;
     /** The stored name at version `to`, if it was another. */
     name?: string;
     /** The pin at version `to`, for the envelope. Typed steps give it by themselves. */

@@ -1,4 +1,6 @@
+import { invalid } from "../base/errors.js";
 import type { Dict } from "../base/objects.js";
+import { show } from "../base/show.js";
 import type { Untyped } from "../schema/steps.js";
 import type { Model } from "./common/model.js";
 import { Names } from "./common/names.js";
@@ -34,6 +36,7 @@ class SchemaFile {
     private readonly root: Named,
     private readonly report: Report,
     private readonly separate: boolean,
+    private readonly template: string | undefined,
   ) {}
 
   build(): JsonSchema {
@@ -44,14 +47,16 @@ class SchemaFile {
   }
 
   private reference(named: Named): string {
-    if (named === this.root) return "#";
-    if (this.separate && named.file) return fileName(named);
+    const spelled = this.template?.replaceAll("{name}", () => named.name);
+    // In another document, "#" would be that document.
+    if (named === this.root && spelled === undefined) return "#";
+    if (this.separate && named.file) return spelled ?? fileName(named);
     if (!this.definitions.has(named.name)) {
       // Set first, so that recursion ends.
       this.definitions.set(named.name, {});
       this.definitions.set(named.name, this.schema(named.form));
     }
-    return `#/$defs/${named.name}`;
+    return (this.separate ? undefined : spelled) ?? `#/$defs/${named.name}`;
   }
 
   private text({ patterns, min, max, base64, spells, place }: TextForm): JsonSchema {
@@ -144,10 +149,14 @@ class SchemaFile {
 export function jsonSchemaFiles(model: Model, options: JsonSchemaOptions): Record<string, JsonSchema> {
   const report = new Report(model);
   const { root, definitions } = new PlainForms(model, report, new Names(), options.sharedRefs);
-  const { separateFiles = false } = options;
+  const { separateFiles = false, refTemplate } = options;
+  if (refTemplate !== undefined && !(typeof refTemplate === "string" && refTemplate.includes("{name}")))
+    throw invalid(
+      `refTemplate: expected a text with {name}, such as "#/components/schemas/{name}", found ${show(refTemplate)}`,
+    );
   const others = separateFiles ? definitions.filter((named) => named.file && named !== root) : [];
   const files = [root, ...others].map(
-    (named) => [fileName(named), new SchemaFile(named, report, separateFiles).build()] as const,
+    (named) => [fileName(named), new SchemaFile(named, report, separateFiles, refTemplate).build()] as const,
   );
   const note = report.deliver(options);
   // A separate file is the same whichever class led to it.

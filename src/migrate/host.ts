@@ -1,5 +1,5 @@
 import type { Dict } from "../base/objects.js";
-import type { Definition } from "../schema/definition.js";
+import type { Definition, VersionedConstructor } from "../schema/definition.js";
 import type { Field } from "../schema/type-node.js";
 
 /** What steps need from the codec. Data stays as stored until a user's function has to see it. */
@@ -16,6 +16,11 @@ export interface StepHost {
   restore(stored: unknown, edited: unknown): unknown;
   /** A shallow copy of a stored object or list, or undefined for anything else. `form` settles what could be either. */
   open(node: unknown, form?: "list" | "dict"): Dict | unknown[] | undefined;
+  /** Takes a nested instance apart. With no class to go by, only a `__versionable__` envelope is known. */
+  openInstance(
+    node: Dict,
+    Class: VersionedConstructor | undefined,
+  ): { definition?: Definition; found?: number; data: Dict };
   /** Where the file is to be rewritten, warns of keys that a function was given, does not name and did not pass on. */
   noteErased(given: readonly unknown[], result: unknown, code: unknown): void;
   /** Validates and decodes the fields. `rest` is what they do not cover. */

@@ -1,17 +1,13 @@
-import { DEFINITION } from "../base/marks.js";
 import { type Dict, getOwn, isPlainObject, setOwn } from "../base/objects.js";
 import { show } from "../base/show.js";
 import { type Definition, definitionOfValue, descendsFrom, findByName, requireClass } from "../schema/definition.js";
 import type { Operation } from "../schema/steps.js";
-import { versionIn } from "../tree/envelope.js";
 import { ENVELOPE, REFERENCE } from "../tree/keys.js";
 import { alreadyHas, FieldOperations } from "./field-operations.js";
 import type { StepHost } from "./host.js";
 import { applyPatch } from "./patch.js";
 import { Places } from "./places.js";
 import { mentions, requireObject, synchronous } from "./results.js";
-
-export { synchronous };
 
 /** One instance's fields while steps work on them. Only the top level is its own; deeper levels are copied on write. */
 export class Draft {
@@ -89,11 +85,8 @@ export class Draft {
     if (!isPlainObject(instance)) return stored;
     if (instance[REFERENCE] !== undefined)
       throw new Error(`${show(field)} refers to a shared instance. Save the file without sharedRefs first`);
-    const { [ENVELOPE]: envelope, ...data } = instance;
-    const found = versionIn(instance) ?? version;
+    const { definition, found = version, data } = this.#host.openInstance(instance, resolve && requireClass(resolve()));
     if (found === version) return data;
-    const Declared = resolve && requireClass(resolve());
-    const definition = Declared && (findByName(Declared, String((envelope as Dict).object)) ?? Declared)[DEFINITION];
     if (!definition || found > version || found < definition.oldestVersion || version > definition.version) {
       const remedy = definition ? "" : ". Give unstamp the class, so that its steps can run";
       throw new Error(`expected ${show(field)} at version ${version}, found version ${found}${remedy}`);
@@ -128,7 +121,7 @@ export class Draft {
     const emptied = result !== copy && Object.keys(result).length === 0;
     // A sound step is left with nothing where it takes out old fields by name, or defaults are left out.
     const isLost = (key: string): boolean =>
-      !keeps.includes(key) && (fields.some(({ name }) => name === key) || !mentions(run, key));
+      !keeps.includes(key) && (fields.some((field) => field.key === key) || !mentions(run, key));
     if (emptied && fields.length > 0 && !skipDefaults && Object.keys(copy).some(isLost)) {
       throw new Error(
         "it returned an empty object, which would lose every field. Return the data, or drop fields by name",

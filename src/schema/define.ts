@@ -5,6 +5,7 @@ import { canonicalName, pinOf } from "./canonical.js";
 import { checkChain } from "./chain.js";
 import type { Adapter, Definition, Downgrade, UnknownPolicy, Unversioned } from "./definition.js";
 import { isTypeName, throwProblems, toFields } from "./fields.js";
+import { withInherited } from "./inherit.js";
 import { envelopeProblems } from "./own-envelope.js";
 import { state } from "./state.js";
 import { type Step, toStep } from "./steps.js";
@@ -138,7 +139,11 @@ export function define(given: unknown, parent: Definition | undefined, adapter?:
       "unversioned: with envelope: false, every load would run the steps again. Give the class a version key.",
     );
   const steps = toSteps((options.migrations as Dict | undefined) ?? {}, problems);
-  const downgrades = toDowngrades((options.downgrades as Dict[] | undefined) ?? [], version, problems);
+  for (const [from, step] of steps) steps.set(from, withInherited(step, { parent, fields }, "migrations", problems));
+  const downgrades = toDowngrades((options.downgrades as Dict[] | undefined) ?? [], version, problems).map((one) => ({
+    ...one,
+    step: withInherited(one.step, { parent, fields }, "downgrades", problems),
+  }));
   if (!state.onDefine) checkChain(steps, oldestVersion, version, fields, problems);
   checkNames(name, fields, problems);
   throwProblems(name, problems);

@@ -32,7 +32,7 @@ export function withInherited(
       return [];
     }
     // A function of the base knows nothing of the fields that a subclass adds.
-    const own = heir.fields.map(({ name }) => name).filter((name) => !base.fields.some((field) => field.name === name));
+    const own = heir.fields.map(({ key }) => key).filter((key) => !base.fields.some((field) => field.key === key));
     const operations = inherited.map((one) =>
       one.op === "function" ? { ...one, keeps: [...(one.keeps ?? []), ...own] } : one,
     );

@@ -146,3 +146,12 @@ describe("between an object and a class", () => {
     expect(() => read(migration().unstamp("wins[]", 2))).toThrow(/found version 1. Give unstamp the class/);
   });
 });
+
+test('a rewrite names what unknown: "ignore" leaves out', async () => {
+  const file = folder("ignored.json");
+  writeFileSync(file, JSON.stringify({ __versionable__: { version: 1 }, o: { colour: "red" } }));
+  const warnings = [];
+  const Doc = next({ o: t.object({}) }, migration(), { unknown: "ignore" });
+  await load(Doc, file, { upgradeInPlace: true, onWarning: (warning) => warnings.push(warning) });
+  expect(warnings).toMatchObject([{ code: "FIELD_ERASED", message: expect.stringContaining("o.colour") }]);
+});

@@ -1,8 +1,9 @@
 import { isMap, isSet } from "../../base/brands.js";
 import { type Dict, isPlainObject } from "../../base/objects.js";
 import { mentions } from "../../migrate/results.js";
+import { keptOf } from "../../schema/kept.js";
+import { isReservedKey } from "../../schema/own-envelope.js";
 import { preserve, state } from "../../schema/state.js";
-import { isReservedKey } from "../../tree/keys.js";
 
 /** Calls `visit` for each plain object in a value, short of instances. */
 function forEachObject(value: unknown, visit: (object: Dict) => void, seen = new Set<unknown>()): void {
@@ -32,12 +33,12 @@ type Carrier = { [CARRIED]?: Dict };
 /** Lets the unknown keys of decoded objects survive a spread in a typed step. Returns them. */
 export function attachUnknown(values: Dict): Set<Dict> {
   const attached = new Set<Dict>();
-  if (!state.preserved) return attached;
   forEachObject(values, (object) => {
-    const kept = state.preserved?.get(object);
-    if (!kept) return;
-    (object as Carrier)[CARRIED] = kept;
-    attached.add(kept);
+    const preserved = state.preserved?.get(object);
+    if (preserved) (object as Carrier)[CARRIED] = preserved;
+    // Under "keep" they survive a spread as they are.
+    const unknown = preserved ?? keptOf(object)?.unknown;
+    if (unknown) attached.add(unknown);
   });
   return attached;
 }
@@ -46,10 +47,10 @@ export function attachUnknown(values: Dict): Set<Dict> {
 export function detachUnknown(values: Dict, attached: Set<Dict>): void {
   if (attached.size === 0) return;
   forEachObject(values, (object) => {
-    const kept = (object as Carrier)[CARRIED];
-    if (!kept) return;
+    const preserved = (object as Carrier)[CARRIED];
+    attached.delete(preserved ?? keptOf(object)?.unknown ?? {});
+    if (!preserved) return;
     Reflect.deleteProperty(object, CARRIED);
-    preserve(object, kept);
-    attached.delete(kept);
+    preserve(object, preserved);
   });
 }

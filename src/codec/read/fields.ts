@@ -1,3 +1,4 @@
+import { formatPath } from "../../base/errors.js";
 import { type Dict, getOwn, isPlainObject, setOwn } from "../../base/objects.js";
 import { didYouMean, show } from "../../base/show.js";
 import { accept, missing } from "../../schema/accept.js";
@@ -122,8 +123,15 @@ export function readStrangers(
   owner: Definition,
   reader: Reader,
 ): Dict | undefined {
-  const strangers = owner.unknown === "ignore" ? [] : strangersIn(fields, data).filter((key) => !reader.skips(key));
+  if (owner.unknown === "ignore" && !reader.rewrites) return undefined;
+  const strangers = strangersIn(fields, data).filter((key) => !reader.skips(key));
   if (strangers.length === 0) return undefined;
+  if (owner.unknown === "ignore") {
+    reader.ignored ??= new Map();
+    for (const key of strangers)
+      if (!reader.ignored.has(key)) reader.ignored.set(key, formatPath([...reader.keys, key]));
+    return undefined;
+  }
   const names = fields.map((field) => field.key);
   const kept: Dict = {};
   for (const key of strangers) {

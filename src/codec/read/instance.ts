@@ -5,6 +5,7 @@ import { show } from "../../base/show.js";
 import { checkVersion, migrateForward, storedNameOf } from "../../migrate/chain.js";
 import { observeFailure } from "../../migrate/observers.js";
 import {
+  classOfValue,
   construct,
   type Definition,
   definitionOfValue,
@@ -105,6 +106,33 @@ function noteFailure(
   if (wrap && beside) notePlace(reader, since, depth, (key) => (Object.hasOwn(beside, key) ? key : [wrap, key]));
 }
 
+/** Finds out which class of a family a stored object is, and at which version. */
+export function openAs(
+  Declared: VersionedConstructor,
+  node: unknown,
+  reader: Reader,
+): { Class: VersionedConstructor; opened: Opened } | undefined {
+  const isObject = isPlainObject(node);
+  const named = isObject && hasEnvelope(node) ? openInstance(node, reader.keys) : undefined;
+  const Class =
+    named || !isObject ? classNamed(Declared, named?.envelope.name, reader) : classTagged(Declared, node, reader);
+  if (!Class) return undefined;
+  const definition = Class[DEFINITION];
+  const opened: Opened =
+    definition.envelope && isObject
+      ? openOwn(definition, node, named, reader)
+      : (named ?? openBare(definition, node, reader));
+  return { Class, opened };
+}
+
+/** Takes the instance that a step returned. `entry` is set if other places refer to it. */
+function picked(instance: Dict, entry: Shared | undefined, reader: Reader): unknown {
+  if (entry?.instance)
+    return reader.fail("a step returned an instance here, but a cycle already refers to it. Return plain fields.");
+  if (entry) referencesOf(reader).finish(Object.assign(entry, { Class: classOfValue(instance) }), instance);
+  return instance;
+}
+
 /** Reads an instance of a class or of a registered subclass: envelope, steps, fields, constructor. */
 export function readInstance(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown {
   const compiled = readShortcuts.instance(Declared, node, reader);
@@ -115,15 +143,10 @@ export function readInstance(Declared: VersionedConstructor, node: unknown, read
   reader.checkDepth();
   if (isObject && node[REFERENCE] !== undefined) return readReference(Declared, node, reader);
 
-  const named = isObject && hasEnvelope(node) ? openInstance(node, reader.keys) : undefined;
-  const Class =
-    named || !isObject ? classNamed(Declared, named?.envelope.name, reader) : classTagged(Declared, node, reader);
-  if (!Class) return undefined;
+  const found = openAs(Declared, node, reader);
+  if (!found) return undefined;
+  const { Class, opened } = found;
   const definition = Class[DEFINITION];
-  const opened: Opened =
-    definition.envelope && isObject
-      ? openOwn(definition, node, named, reader)
-      : (named ?? openBare(definition, node, reader));
   const { envelope, data: stored } = opened;
   if (!isPlainObject(stored)) return NO_MATCH;
   if (reader.keys.length === 0) reader.version = envelope.version;
@@ -139,6 +162,7 @@ export function readInstance(Declared: VersionedConstructor, node: unknown, read
     referencesOf(reader).shared.set(envelope.id, entry);
   }
   const data = envelope.version === definition.version ? stored : migrate(definition, envelope.version, stored, reader);
+  if (data !== stored && definitionOfValue(data)) return picked(data, entry, reader);
   const values = readFields(definition.fields, data, definition, reader);
   const unknown = readStrangers(definition.fields, data, definition, reader);
   const beside = opened.beside && readStrangers([], opened.beside, definition, reader);

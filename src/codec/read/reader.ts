@@ -47,6 +47,8 @@ export class Reader extends Walk {
   /** Where an issue is in the file, when a rename or an alias makes that differ from its path. */
   storedPlaces: Map<Issue, PathKey[]> | undefined;
   warnings: Map<string, Warning> | undefined;
+  /** In a file that may be rewritten, the first place of each key that `unknown: "ignore"` passed over. */
+  ignored: Map<string, string> | undefined;
   /** What compressed arrays have expanded to so far. */
   arrayBytes = 0;
 
@@ -68,6 +70,11 @@ export class Reader extends Walk {
   /** Whether the document can hold references. */
   get mayShare(): boolean {
     return (this.root as Dict<Dict | undefined> | null)?.[ENVELOPE]?.format !== undefined;
+  }
+
+  /** Whether a file will be written anew from what steps make of it. */
+  get rewrites(): boolean {
+    return this.origin.mayRewrite === true && this.origin.file !== undefined;
   }
 
   get fellBack(): boolean {
@@ -104,6 +111,11 @@ export class Reader extends Walk {
   }
 
   deliverWarnings(): void {
+    if (this.ignored && this.migrated) {
+      const listed = [...this.ignored.values()].slice(0, 5).join(", ") + (this.ignored.size > 5 ? " and more" : "");
+      const message = `the rewritten file will lack ${listed}, because of unknown: "ignore". To keep such keys, use "keep".`;
+      this.warn("FIELD_ERASED", "", () => message);
+    }
     for (const warning of this.warnings?.values() ?? []) deliver(warning, this.options);
   }
 

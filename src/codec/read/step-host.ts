@@ -1,16 +1,20 @@
 import { NDArray } from "../../array/ndarray.js";
 import { ValidationError } from "../../base/errors.js";
+import { DEFINITION } from "../../base/marks.js";
 import { type Dict, isPlainObject, mapValues } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import type { StepHost } from "../../migrate/host.js";
 import { acceptFields, refuseStrangers } from "../../schema/accept.js";
-import type { Definition } from "../../schema/definition.js";
+import type { Definition, VersionedConstructor } from "../../schema/definition.js";
 import type { Field } from "../../schema/type-node.js";
 import { Walk } from "../../schema/walk.js";
+import { versionIn } from "../../tree/envelope.js";
+import { ENVELOPE } from "../../tree/keys.js";
 import { Ambiguous } from "../../tree/nodes.js";
 import { arrayToLists, storedArray } from "./array.js";
 import { attachUnknown, detachUnknown, erasedKeys } from "./erased.js";
 import { readFields, strangersIn } from "./fields.js";
+import { openAs } from "./instance.js";
 import type { Reader } from "./reader.js";
 import { open, restore, view } from "./view.js";
 
@@ -42,11 +46,6 @@ export class ReaderHost implements StepHost {
     return this.#reader.origin.mayRewrite === true;
   }
 
-  /** Whether a file will be written anew from what steps make of it. */
-  get #rewrites(): boolean {
-    return this.mayRewrite && this.file !== undefined;
-  }
-
   view(node: unknown): unknown {
     return view(node, this.#reader);
   }
@@ -69,17 +68,34 @@ export class ReaderHost implements StepHost {
     return open(array ? arrayToLists(array, reader) : chosen, reader);
   }
 
+  openInstance(node: Dict, Class: VersionedConstructor | undefined): ReturnType<StepHost["openInstance"]> {
+    const reader = this.#reader;
+    const { [ENVELOPE]: _, ...data } = node;
+    if (!Class) return { found: versionIn(node), data };
+    // Not at the root, for which `assumeVersion` answers.
+    reader.keys.push(Class[DEFINITION].name);
+    const { value, issues } = reader.attempt(() => openAs(Class, node, reader));
+    reader.keys.pop();
+    if (!value) throw new ValidationError(issues);
+    const { opened } = value;
+    return {
+      definition: value.Class[DEFINITION],
+      found: opened.envelope.version,
+      data: { ...opened.beside, ...(opened.data as Dict) },
+    };
+  }
+
   noteErased(given: readonly unknown[], result: unknown, code: unknown): void {
-    if (this.#rewrites) this.#warnErased(erasedKeys(this.view(given), this.view(result), code));
+    if (this.#reader.rewrites) this.#warnErased(erasedKeys(this.view(given), this.view(result), code));
   }
 
   #warnErased(keys: readonly string[]): void {
-    if (keys.length === 0 || !this.#rewrites) return;
+    if (keys.length === 0 || !this.#reader.rewrites) return;
     const names = keys.slice(0, 5).map((key) => show(key));
     const listed = names.join(", ") + (keys.length > names.length ? ` and ${keys.length - names.length} more` : "");
     const remedy = "Pass on the rest of each object with a spread, or drop them by name.";
     this.#reader.warn(
-      "UNKNOWN_FIELD",
+      "FIELD_ERASED",
       listed,
       () => `a step leaves out ${listed}, which the rewritten file will lack. ${remedy}`,
     );

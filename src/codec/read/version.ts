@@ -2,7 +2,7 @@
 import { formatPath, invalid, messageOf, VersionError } from "../../base/errors.js";
 import { type Dict, getOwn, isPlainObject } from "../../base/objects.js";
 import { show } from "../../base/show.js";
-import { synchronous } from "../../migrate/operations.js";
+import { synchronous } from "../../migrate/results.js";
 import { isVersion } from "../../schema/define.js";
 import type { Definition } from "../../schema/definition.js";
 import { type OwnEnvelope, spellingsOf } from "../../schema/own-envelope.js";

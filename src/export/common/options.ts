@@ -26,6 +26,8 @@ export interface PlainExportOptions extends ExportOptions {
 export interface JsonSchemaOptions extends PlainExportOptions {
   /** Gives one schema for each class, by file name, with the entry point first. */
   separateFiles?: boolean;
+  /** How a `$ref` is spelled, such as `"#/components/schemas/{name}"`. What it refers to is still in `$defs`. */
+  refTemplate?: string;
 }
 
 /** Options of `toAvro` and `toProto`. */
