@@ -1,6 +1,7 @@
-import { isBytes, isDate } from "../base/brands.js";
+import { isBytes, isDate, typedArrayName } from "../base/brands.js";
 import { ARRAY_SOURCE } from "../base/marks.js";
 import { type Dict, isObject, isPlainObject, mapValues } from "../base/objects.js";
+import type { TypedArray } from "./dtype.js";
 import type { NDArray } from "./ndarray.js";
 
 /** What an attribute holds, unless it is declared with a type of its own. */
@@ -20,7 +21,8 @@ export function hasAttrs(array: NDArray): boolean {
 
 function copyAttr(value: unknown): unknown {
   if (isArray(value)) return value.slice();
-  if (isBytes(value)) return new Uint8Array(value);
+  // Not the value's own method, which for a Buffer shares memory.
+  if (typedArrayName(value)) return isBytes(value) ? new Uint8Array(value) : (value as Float64Array).slice();
   if (Array.isArray(value)) return value.map(copyAttr);
   return isPlainObject(value) ? mapValues(value, copyAttr) : value;
 }
@@ -36,7 +38,8 @@ export function sameAttrs(left: unknown, right: unknown): boolean {
     const alike = left.dtype === right.dtype && `${left.shape}` === `${right.shape}`;
     return alike && sameAttrs(left.attrs, right.attrs) && sameElements(left.data, right.data);
   }
-  if (isBytes(left) && isBytes(right)) return sameElements(left, right);
+  if (typedArrayName(left))
+    return typedArrayName(left) === typedArrayName(right) && sameElements(left as TypedArray, right as TypedArray);
   if (isDate(left) && isDate(right)) return left.getTime() === right.getTime();
   if (!(Array.isArray(left) ? Array.isArray(right) : isPlainObject(left) && isPlainObject(right))) return false;
   const [one, other] = [left, right] as Dict[];
@@ -47,6 +50,6 @@ export function sameAttrs(left: unknown, right: unknown): boolean {
   );
 }
 
-function sameElements(left: NDArray["data"], right: NDArray["data"]): boolean {
+function sameElements(left: TypedArray, right: TypedArray): boolean {
   return left.length === right.length && left.every((element: unknown, at: number) => Object.is(element, right[at]));
 }

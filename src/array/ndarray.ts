@@ -252,6 +252,16 @@ export function withAttrsOf<Made extends NDArray>(original: NDArray, made: Made)
   return made;
 }
 
+/** `array` with other attributes, for a backend. If that moves the elements to a new file, `array` follows them too. */
+export function standInFor(array: NDArray, attrs: object): NDArray {
+  return Object.defineProperty(array.withAttrs(attrs), ARRAY_SOURCE, {
+    get: () => array[ARRAY_SOURCE],
+    set(source: ArraySource | undefined): void {
+      array[ARRAY_SOURCE] = source;
+    },
+  });
+}
+
 /** The source of an array whose data is not in memory. A writer can then move it slice by slice. */
 export function sourceOf(array: NDArray): ArraySource | undefined {
   return array[ARRAY_SOURCE];

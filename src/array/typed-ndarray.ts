@@ -1,5 +1,6 @@
 import type { DType, DTypeData, TypedArray } from "./dtype.js";
 import { NDArray as Implementation } from "./ndarray.js";
+import type { Range } from "./ranges.js";
 
 type Natural = Exclude<DType, "bool" | "float16" | "complex64" | "complex128">;
 /** The dtype that a typed array stands for by itself. */
@@ -14,5 +15,11 @@ interface NDArrayConstructor {
 }
 
 /** An n-dimensional array: a typed array in row-major order, with a shape and a dtype. */
-export interface NDArray<D extends DType = DType, A extends object = object> extends Implementation<D, A> {}
+export interface NDArray<D extends DType = DType, A extends object = object> extends Implementation<D, A> {
+  // Repeated, so that users' declaration files can name what they return.
+  /** A copy of a part, with the same rank and attributes. A lazy array reads only that part. */
+  slice(...ranges: Range[]): NDArray<D, A>;
+  /** An array that shares these elements, with `attrs` as all its attributes. A lazy array stays unread. */
+  withAttrs<B extends object>(attrs: B): NDArray<D, B>;
+}
 export const NDArray = Implementation as NDArrayConstructor;

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import type { NDArray } from "../array/ndarray.js";
 import type { Dict } from "../base/objects.js";
 import {
   alternativesIn,
@@ -76,6 +77,12 @@ export class DocumentSamples {
         return this.dicts(type, owner, depth);
       case "object":
         return this.objects(type.fields, owner, depth);
+      case "ndarray": {
+        const arrays = scalarSamples(type, this.settings.thorough);
+        if (!type.attrs) return arrays;
+        const parts = allOf<unknown>([arrays, this.objects(type.attrs, owner, depth)]);
+        return parts?.map(([array, attrs]) => (array as NDArray).withAttrs(attrs as Dict));
+      }
       case "custom":
         return inner(type.wire);
       case "class":

@@ -102,11 +102,14 @@ function arrayOf(dtype: DType, shape: number[]): NDArray {
   return new NDArray(data, shape, dtype);
 }
 
-function arrays(type: TypeDescription & { dtype?: DType }): Samples {
+function arrays(type: TypeDescription & { kind: "ndarray" | "typedArray" }): Samples {
   const lengths = lengthsOf(type, 3);
   if (!lengths) return undefined;
   const axis = fc.integer({ min: lengths.minLength, max: lengths.maxLength });
-  const shapes = fc.array(axis, { minLength: 1, maxLength: type.kind === "ndarray" ? 2 : 1 });
+  const declared = type.shape?.map((length) => (length === null ? axis : fc.constant(length)));
+  const shapes = declared
+    ? fc.tuple(...declared)
+    : fc.array(axis, { minLength: 1, maxLength: type.kind === "ndarray" ? 2 : 1 });
   const dtypes = fc.constantFrom(...(type.dtype ? [type.dtype] : DTYPE_NAMES));
   return fc.tuple(dtypes, shapes).map(([dtype, shape]) => arrayOf(dtype, shape));
 }

@@ -31,6 +31,7 @@ function lockedType(type: TypeNode, owner: Definition): TypeDescription {
   const inner = (part: TypeNode): TypeDescription => lockedType(part, owner);
   const parts = {
     ...("fields" in spec && { fields: lockedFields(spec.fields, owner) }),
+    ...("attrs" in spec && spec.attrs && { attrs: lockedFields(spec.attrs, { ...owner, skipDefaults: false }) }),
     ...("item" in spec && { item: inner(spec.item) }),
     ...("items" in spec && { items: spec.items.map(inner) }),
     ...("value" in spec && { value: inner(spec.value) }),

@@ -80,6 +80,11 @@ export function meetsRules(
   );
 }
 
+/** The declared attributes of an array. */
+export function attrsOf(type: TypeDescription): LockedFields {
+  return ("attrs" in type && type.attrs) || {};
+}
+
 /** The fields of a type that is one `t.object`, or that and null. */
 export function objectFields(type: TypeDescription): LockedFields | undefined {
   const { values, open } = alternativesIn(type);

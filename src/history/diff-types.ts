@@ -1,6 +1,7 @@
 import type { TypeDescription } from "../schema/description.js";
 import type { LiteralValue } from "../schema/type-node.js";
 import { type Alternatives, alternativesIn, type Described, membersIn } from "./descriptions.js";
+import { arrayChanges } from "./diff-arrays.js";
 import { constraintChanges, guardChanges } from "./diff-constraints.js";
 import type { LockedFields } from "./lock.js";
 import { type Change, change, HARMLESS, type Verdict, type Verdicts, verdictOf, worst } from "./rules.js";
@@ -36,6 +37,7 @@ function keyChanges(path: string, before: TypeDescription, after: TypeDescriptio
 
 function partChanges(path: string, before: TypeDescription, after: TypeDescription, owners: Owners): Change[] {
   if ("fields" in before && "fields" in after) return owners.fields(path, before.fields, after.fields);
+  if (isArray(before) && isArray(after)) return arrayChanges(path, before, after, owners);
   if ("wire" in before && "wire" in after) return typeChanges(path, before.wire, after.wire, owners);
   if ("key" in before && "key" in after) {
     const values = typeChanges(`${path}[]`, before.value, after.value, owners);

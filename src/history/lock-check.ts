@@ -60,6 +60,7 @@ const text = is("text", (value) => typeof value === "string");
 const name = is("a name", isTypeName);
 const count = is("a whole number", isVersion);
 const bound = is("a number", (value) => typeof value === "number" || /^-?\d+$/.test(String(value)));
+const length = is("a length or null", (value) => value === null || isVersion(value));
 const dtype = is("a dtype", isDType);
 const values = listOf(
   is("a text, number, boolean or null", (value) => value === null || typeof value !== "object"),
@@ -91,7 +92,7 @@ const PARTS = new Map(
     union: { members: listOf(type, 1) },
     literal: { values },
     enum: { name, values },
-    ndarray: { dtype: optional(dtype) },
+    ndarray: { dtype: optional(dtype), shape: optional(listOf(length)), attrs: optional(dictOf(type)) },
     typedArray: { dtype },
     object: { fields: dictOf(type) },
     custom: { name, wire: type },

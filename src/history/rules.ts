@@ -25,6 +25,7 @@ export type RuleId =
   | "type-replaced"
   | "type-changed"
   | "dtype-changed"
+  | "shape-changed"
   | "null-added"
   | "null-removed"
   | "union-member-added"

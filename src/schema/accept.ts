@@ -2,6 +2,7 @@ import { NDArray } from "../array/ndarray.js";
 import { isBytes, isDate, isMap, isRegExp, isSet, typedArrayName } from "../base/brands.js";
 import { type Dict, getOwn, isObject, isPlainObject, setOwn } from "../base/objects.js";
 import { didYouMean, show } from "../base/show.js";
+import { acceptArray } from "./array-type.js";
 import { parseDate, parseTime } from "./calendar.js";
 import { checkConstraints } from "./constraints.js";
 import { defaultOf } from "./defaults.js";
@@ -232,6 +233,8 @@ function acceptContents(type: TypeNode, value: unknown, walk: Walk): unknown {
         : choose(spec, value);
       return accepted ? accepted[0] : accept(member as TypeNode, value, walk);
     }
+    case "ndarray":
+      return acceptArray(spec, value as NDArray, walk);
     case "json":
       checkJson(type, value, walk, new Set());
       return value;

@@ -54,8 +54,10 @@ export function copyValue(type: TypeNode, value: unknown): unknown {
       return copyFields(spec.fields, value as Dict);
     case "union":
       return copyValue(memberFor(spec, value) as TypeNode, value);
-    case "ndarray":
-      return (value as NDArray).slice();
+    case "ndarray": {
+      const copy = (value as NDArray).slice();
+      return spec.attrs ? copy.withAttrs({ ...copy.attrs, ...copyFields(spec.attrs, copy.attrs) }) : copy;
+    }
     case "bytes":
     case "typedArray":
       // Not the value's own method, which for a Buffer shares memory.

@@ -12,7 +12,13 @@ type Shape =
   | { readonly kind: "union"; readonly members: readonly TypeDescription[] }
   | { readonly kind: "literal"; readonly values: readonly LiteralValue[] }
   | { readonly kind: "enum"; readonly name: string; readonly values: readonly LiteralValue[] }
-  | { readonly kind: "ndarray" | "typedArray"; readonly dtype?: DType }
+  | {
+      readonly kind: "ndarray" | "typedArray";
+      readonly dtype?: DType;
+      /** A null is any length. */
+      readonly shape?: readonly (number | null)[];
+      readonly attrs?: FieldDescriptions;
+    }
   | { readonly kind: "object"; readonly fields: FieldDescriptions }
   | { readonly kind: "custom"; readonly name: string; readonly wire: TypeDescription }
   | { readonly kind: "class"; readonly name: string }
@@ -63,6 +69,8 @@ function shapeOf(type: TypeNode, within: readonly string[]): object {
     name: "name" in spec ? spec.name : undefined,
     values: "values" in spec ? [...spec.values] : undefined,
     dtype: "dtype" in spec ? spec.dtype : undefined,
+    shape: "shape" in spec && spec.shape ? [...spec.shape] : undefined,
+    attrs: "attrs" in spec && spec.attrs ? describeFields(spec.attrs) : undefined,
     wire: "wire" in spec ? inner(spec.wire) : undefined,
   };
 }

@@ -66,9 +66,9 @@ export function toFields(given: unknown, problems: string[], inherited: readonly
 }
 
 /** `toFields` for fields that stand alone. */
-export function requireFields(given: unknown, owner: string): Field[] {
+export function requireFields(given: unknown, owner: string, inherited?: readonly Field[]): Field[] {
   const problems: string[] = [];
-  const fields = toFields(given, problems);
+  const fields = toFields(given, problems, inherited);
   throwProblems(owner, problems);
   return fields;
 }

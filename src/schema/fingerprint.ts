@@ -25,7 +25,7 @@ function canonicalText(value: unknown, key = "", inEnum = false): string {
     const items = value.map((item) => canonicalText(item));
     return `[${UNORDERED.includes(key) || inEnum ? items.sort(compareText) : items}]`;
   }
-  const isFields = key === "fields";
+  const isFields = key === "fields" || key === "attrs";
   const isEnum = "kind" in value && value.kind === "enum";
   const entries = Object.entries(value)
     .filter(([name]) => isFields || !LEFT_OUT.includes(name))

@@ -4,6 +4,7 @@ import { DefinitionError } from "../base/errors.js";
 import { DEFINITION } from "../base/marks.js";
 import { isObject, isPlainObject } from "../base/objects.js";
 import { show } from "../base/show.js";
+import { type DeclaredShape, requireAttrs, requireShape } from "./array-type.js";
 import { type Definition, definitionOfClass, type VersionedConstructor } from "./definition.js";
 import type { StandardSchema } from "./standard.js";
 
@@ -57,7 +58,12 @@ export type Spec =
     }
   | { readonly kind: "literal"; readonly values: readonly LiteralValue[] }
   | { readonly kind: "enum"; readonly name: string; readonly values: readonly LiteralValue[] }
-  | { readonly kind: "ndarray"; readonly dtype: DType | undefined }
+  | {
+      readonly kind: "ndarray";
+      readonly dtype: DType | undefined;
+      readonly shape?: DeclaredShape;
+      readonly attrs?: readonly Field[];
+    }
   | { readonly kind: "typedArray"; readonly dtype: DType; readonly Data: TypedArrayClass<unknown> }
   | { readonly kind: "object"; readonly fields: readonly Field[] }
   | { readonly kind: "custom"; readonly name: string; readonly wire: TypeNode; readonly codec: CustomCodec }
@@ -159,6 +165,16 @@ export class TypeNode {
     return this.with({ checks: [...(this.modifiers.checks ?? []), { test, message }] });
   }
 
+  attrs(fields: unknown): TypeNode {
+    const spec = this.arraySpec("attrs");
+    const attrs = requireAttrs(fields, spec.attrs);
+    return attrs.length > 0 ? new TypeNode({ ...spec, attrs }, this.modifiers) : this;
+  }
+
+  shape(lengths: unknown): TypeNode {
+    return new TypeNode({ ...this.arraySpec("shape"), shape: requireShape(lengths) }, this.modifiers);
+  }
+
   /** The same type with no `min`, `max`, `pattern` or `check`. */
   unconstrained(): TypeNode {
     return this.with({ min: undefined, max: undefined, patterns: undefined, checks: undefined });
@@ -174,6 +190,11 @@ export class TypeNode {
     if (min !== undefined && max !== undefined && min > max)
       throw new DefinitionError(`min ${min} is above max ${max}`);
     return type;
+  }
+
+  private arraySpec(modifier: string): SpecOf<"ndarray"> {
+    if (this.spec.kind === "ndarray") return this.spec;
+    throw new DefinitionError(`${modifier} does not apply to t.${this.spec.kind}. Call it on t.ndarray() itself.`);
   }
 
   private appliesTo(modifier: string, kinds: readonly string[]): void {

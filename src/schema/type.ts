@@ -1,3 +1,5 @@
+import type { DType } from "../array/dtype.js";
+import type { NDArray } from "../array/typed-ndarray.js";
 import type { Schema } from "./description.js";
 import type { StandardSchema } from "./standard.js";
 
@@ -21,6 +23,16 @@ export interface Type<Value = unknown, Input = Value> {
   min(bound: number | bigint): Type<Value, Input>;
   max(bound: number | bigint): Type<Value, Input>;
   pattern(pattern: RegExp): Type<Value, Input>;
+  /** Declares some of the attributes of a `t.ndarray`. Any others are kept as they are. */
+  attrs<F extends Fields, D extends DType, A extends object, Given>(
+    this: { readonly "~types"?: { readonly value: NDArray<D, A>; readonly input: Given } },
+    fields: F,
+  ): Type<NDArray<D, Flat<Omit<A, keyof F> & ObjectValue<F>>>, Given>;
+  /** The length of each axis of a `t.ndarray`, as in `[null, 3]`. A null is any length. */
+  shape(
+    this: { readonly "~types"?: { readonly value: NDArray } },
+    lengths: readonly (number | null)[],
+  ): Type<Value, Input>;
   /** A rule of your own. It is not called for null or undefined. */
   check(test: (value: NonNullable<Value>) => boolean, message: string): Type<Value, Input>;
   /** A synchronous Zod, Valibot, ArkType or other Standard Schema. Only its verdict is used, never its output. */

@@ -121,6 +121,7 @@ function compare(left: TypeNode, right: TypeNode): "apart" | "overlap" | "clash"
     const isSame = canonicalName(left) === canonicalName(right);
     return !one || !other || isSame || hasDiscriminator(one, other) || differInKeys(one, other) ? "overlap" : "clash";
   }
+  if (a.kind === "ndarray" && b.kind === "ndarray" && (a.attrs || b.attrs)) return "overlap";
   const values = [formOf(left)[1], formOf(right)[1]];
   if (values.includes("json")) return values.every((value) => JSON_VALUES.includes(value)) ? "overlap" : "clash";
   if (values.includes("literal")) {

@@ -1,7 +1,10 @@
 import { inspect, isDeepStrictEqual } from "node:util";
+import { hasAttrs, sameAttrs } from "../array/attrs.js";
+import { NDArray } from "../array/ndarray.js";
+import { isMap } from "../base/brands.js";
 import { invalid, messageOf } from "../base/errors.js";
 import { DEFINITION } from "../base/marks.js";
-import { type Dict, isPlainObject, mapValues } from "../base/objects.js";
+import { type Dict, isObject, isPlainObject, mapValues } from "../base/objects.js";
 import { show } from "../base/show.js";
 import { readDocument } from "../codec/document.js";
 import { toPlain } from "../codec/plain.js";
@@ -28,6 +31,17 @@ function withoutEnvelopes(stored: unknown): unknown {
   return mapValues(fields, withoutEnvelopes);
 }
 
+/** Of two values that are deeply equal, which says nothing of their arrays' attributes. Those that are given count. */
+function hasExpectedAttrs(found: unknown, wanted: unknown, seen = new Set<unknown>()): boolean {
+  if (wanted instanceof NDArray) return !hasAttrs(wanted) || sameAttrs((found as NDArray).attrs, wanted.attrs);
+  if (!isObject(wanted) || !isObject(found) || ArrayBuffer.isView(wanted) || seen.has(wanted)) return true;
+  seen.add(wanted);
+  const parts = isMap(wanted) ? [...wanted] : Object.entries(wanted);
+  return parts.every(([key, part]) =>
+    hasExpectedAttrs(isMap(found) ? found.get(key) : (found as Dict)[key as string], part, seen),
+  );
+}
+
 function differences(value: object, expected: object): string[] {
   const fields = fieldsOf(value);
   const names = definitionOfValue(value)?.fields.map(({ name }) => name) ?? [];
@@ -37,7 +51,7 @@ function differences(value: object, expected: object): string[] {
     if (name === ENVELOPE) return [];
     if (!names.includes(name)) return `expected has ${show(name)}, which is not a field`;
     const same =
-      isDeepStrictEqual(fields[name], wanted) ||
+      (isDeepStrictEqual(fields[name], wanted) && hasExpectedAttrs(fields[name], wanted)) ||
       (wanted !== undefined && isDeepStrictEqual(stored[name], withoutEnvelopes(wanted)));
     return same ? [] : `${name}: expected ${spell(wanted)}, found ${spell(fields[name])}`;
   });

@@ -3,6 +3,7 @@ import { decode, encode, fromPlain, migration, NDArray, t, toPlain } from "hashp
 import { defineBackend, lazyArray } from "hashpin/backend";
 import { json } from "hashpin/json";
 import { msgpack } from "hashpin/msgpack";
+import { testMigration } from "hashpin/testing";
 import { describe, expect, test } from "vitest";
 import { TEXT_BACKENDS, textOf, through } from "../support/backends.js";
 import { classOf, errorOf } from "../support/classes.js";
@@ -120,6 +121,15 @@ test.each([[[1]], [{ id: { __ver_int__: "1.5" } }], [{ fill: { __ver_float__: ""
     expect(() => fromPlain(Doc, { ...plain, x: { ...plain.x, attrs } })).toThrow(/x: .*attr/);
   },
 );
+
+test("testMigration compares the attributes that a case expects", () => {
+  const relabel = migration().convert("x", (list) => list.map((array) => array.withAttrs({ units: "km" })));
+  const Next = classOf({ x: t.list(t.ndarray()) }, { version: 2, migrations: { 1: relabel } });
+  const expecting = (attrs) => () =>
+    testMigration(Next, 1, [{ input: { x: [counts()] }, expected: { x: [counts(attrs)] } }]);
+  expecting({ units: "km" })();
+  expect(expecting({ units: "m" })).toThrow(/expected .*'m'.*found .*'km'/);
+});
 
 test("console.log shows the dtype, the shape and the first values, and reads nothing", () => {
   expect(inspect(new Doc({ x: counts() }))).toContain("NDArray(int16, shape [3]) [ 1, -1, 3 ] attrs { units: 'm' }");

@@ -2,7 +2,7 @@ import { DTYPES } from "../../array/dtype.js";
 import { isPlainObject } from "../../base/objects.js";
 import { alternativesIn, isOptional } from "../../history/descriptions.js";
 import type { LockedField } from "../../history/lock.js";
-import type { TypeDescription } from "../../schema/description.js";
+import type { FieldDescriptions, TypeDescription } from "../../schema/description.js";
 import type { SourceFile } from "./source-file.js";
 
 const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
@@ -90,6 +90,10 @@ export class Code {
       return (isOptional(type) ? call("optional", code) : code) + rules;
     }
     if (type.kind === "class") return rules ? call("of", classCode(type.name)) + rules : classCode(type.name);
+    const fieldsCode = (fields: FieldDescriptions): string =>
+      this.object(
+        Object.entries(fields).map(([name, field]) => `${this.key(name)}: ${this.field(field, t, classCode)}`),
+      );
     let parts: string[] = [];
     if ("item" in type) parts = [inner(type.item)];
     else if ("items" in type) parts = type.items.map(inner);
@@ -103,13 +107,10 @@ export class Code {
         this.value(type.name),
         `{ wire: ${inner(type.wire)}, is: () => true, encode: (value) => value, decode: (wire) => wire }`,
       ];
-    else if ("fields" in type)
-      parts = [
-        this.object(
-          Object.entries(type.fields).map(([name, field]) => `${this.key(name)}: ${this.field(field, t, classCode)}`),
-        ),
-      ];
-    return call(type.kind, ...parts) + rules;
+    else if ("fields" in type) parts = [fieldsCode(type.fields)];
+    const shape = "shape" in type && type.shape ? `.shape(${this.value(type.shape)})` : "";
+    const attrs = "attrs" in type && type.attrs ? `.attrs(${fieldsCode(type.attrs)})` : "";
+    return call(type.kind, ...parts) + shape + attrs + rules;
   }
 
   /** `builder`, for a field. One whose default cannot be written out may be missing instead. */

@@ -6,11 +6,14 @@ import { isBytes, typedArrayName } from "../../base/brands.js";
 import { ArrayNotLoadedError } from "../../base/errors.js";
 import { isPlainObject } from "../../base/objects.js";
 import { parsePath, relation } from "../../base/paths.js";
+import { checkShape } from "../../schema/array-type.js";
+import type { Definition } from "../../schema/definition.js";
 import type { SpecOf } from "../../schema/type-node.js";
 import { isArrayJson } from "../../tree/array-json.js";
 import { pastLimit } from "../../tree/limits.js";
 import { Ambiguous } from "../../tree/nodes.js";
 import { numberFromText } from "../../tree/scalar-text.js";
+import { readAttrs } from "./attrs.js";
 import type { Reader } from "./reader.js";
 import { NO_MATCH } from "./scalar.js";
 
@@ -121,7 +124,12 @@ function withheld({ dtype, shape }: NDArray, { path, origin: { file } }: Reader)
   });
 }
 
-export function readArray(spec: SpecOf<"ndarray" | "typedArray">, stored: unknown, reader: Reader): unknown {
+export function readArray(
+  spec: SpecOf<"ndarray" | "typedArray">,
+  stored: unknown,
+  owner: Definition,
+  reader: Reader,
+): unknown {
   // A step's view cannot tell a Uint8Array from bytes, and shows both as base64.
   const node = spec.dtype === "uint8" && typeof stored === "string" ? fromBase64(stored) : stored;
   let array = Array.isArray(node) ? fromNestedList(node, spec.dtype) : storedArray(node, reader);
@@ -132,6 +140,8 @@ export function readArray(spec: SpecOf<"ndarray" | "typedArray">, stored: unknow
     const { buffer, byteOffset, length } = array.data;
     return new spec.Data(buffer, byteOffset, length);
   }
+  checkShape(spec, array.shape, reader);
+  if (spec.attrs) array = readAttrs(spec.attrs, array, owner, reader);
   if (isPreloaded(reader))
     return sourceOf(array) ? withAttrsOf(array, new NDArray(array.data, array.shape, array.dtype)) : array;
   return reader.options.metadataOnly ? withAttrsOf(array, withheld(array, reader)) : array;

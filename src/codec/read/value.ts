@@ -130,7 +130,7 @@ function readParts(type: TypeNode, node: unknown, owner: Definition, reader: Rea
       return readDict(spec, node, owner, reader);
     case "ndarray":
     case "typedArray":
-      return readArray(spec, node, reader);
+      return readArray(spec, node, owner, reader);
     case "object":
       return readObject(spec.fields, node, owner, reader);
     case "union":

@@ -1,17 +1,21 @@
-import { hasAttrs } from "../../array/attrs.js";
+import { hasAttrs, sameAttrs } from "../../array/attrs.js";
 import { elementsToBytes } from "../../array/bytes.js";
 import { DTYPES } from "../../array/dtype.js";
-import { NDArray, sourceOf } from "../../array/ndarray.js";
+import { NDArray, sourceOf, standInFor } from "../../array/ndarray.js";
 import { isBytes } from "../../base/brands.js";
 import { ValidationError } from "../../base/errors.js";
-import { isPlainObject } from "../../base/objects.js";
+import { type Dict, isPlainObject, setOwn } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import { isWellFormed } from "../../base/unicode.js";
+import { acceptArray } from "../../schema/array-type.js";
+import type { Definition } from "../../schema/definition.js";
 import { isReservedKey } from "../../schema/own-envelope.js";
+import type { Field, SpecOf } from "../../schema/type-node.js";
 import { arrayToJson } from "../../tree/array-json.js";
 import { tooDeep } from "../../tree/limits.js";
 import type { Tree } from "../../tree/nodes.js";
-import type { Writer } from "./writer.js";
+import { writeValue } from "./value.js";
+import { VIEW_NATIVES, Writer } from "./writer.js";
 
 function checkAttr(value: unknown, key: string | number, writer: Writer): void {
   writer.keys.push(key);
@@ -47,4 +51,28 @@ export function writeArray(array: NDArray, writer: Writer): Tree {
     if (!(error instanceof ValidationError)) throw error;
     return writer.refuse(error.message);
   }
+}
+
+/** Attributes with the declared ones in their stored form, which is the same for every backend. */
+function storedAttrs(fields: readonly Field[], attrs: Dict, owner: Definition, writer: Writer): Dict {
+  const scratch = new Writer({ ...VIEW_NATIVES, bytes: true }, { limits: writer.limits });
+  scratch.keys.push(...writer.keys, "attrs");
+  const stored: Dict = {};
+  for (const [name, value] of Object.entries(attrs)) {
+    const field = fields.find((other) => other.name === name);
+    scratch.keys.push(name);
+    if (!field) setOwn(stored, name, value);
+    else if (value !== undefined) setOwn(stored, field.key, writeValue(field.type, value, owner, scratch));
+    scratch.keys.pop();
+  }
+  writer.issues.push(...scratch.issues);
+  return stored;
+}
+
+export function writeDeclaredArray(spec: SpecOf<"ndarray">, array: NDArray, owner: Definition, writer: Writer): Tree {
+  const before = writer.issues.length;
+  const accepted = acceptArray(spec, array, writer);
+  if (writer.issues.length > before) return null;
+  const attrs = spec.attrs && storedAttrs(spec.attrs, accepted.attrs, owner, writer);
+  return writeArray(!attrs || sameAttrs(attrs, array.attrs) ? array : standInFor(array, attrs), writer);
 }

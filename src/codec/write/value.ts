@@ -22,7 +22,7 @@ import { Reader } from "../read/reader.js";
 import { forEachContainer } from "../read/references.js";
 import { dictCandidates, lastResortOf, storedKindOf } from "../read/union.js";
 import { view } from "../read/view.js";
-import { writeArray } from "./array.js";
+import { writeArray, writeDeclaredArray } from "./array.js";
 import { VIEWER, writeCarried, writeInstance, writeObject } from "./instance.js";
 import { readsBack } from "./read-back.js";
 import { inStableOrder } from "./set-order.js";
@@ -233,7 +233,7 @@ function writeParts(type: TypeNode, value: unknown, owner: Definition, writer: W
       return String(regexpFromText(text)) === String(value) ? writer.text(text) : writer.refuse(mismatch(type, text));
     }
     case "ndarray":
-      return writeArray(value as NDArray, writer);
+      return writeDeclaredArray(spec, value as NDArray, owner, writer);
     case "typedArray":
       return writeArray(new NDArray(value as TypedArray), writer);
     case "list":

@@ -1,8 +1,9 @@
+import { deepStrictEqual } from "node:assert";
 import { DTYPE_NAMES, DTYPES, type DType } from "../../array/dtype.js";
 import { NDArray } from "../../array/ndarray.js";
 import { t } from "../../schema/builders.js";
 import type { FieldType } from "../../schema/type.js";
-import type { Cases, Harness } from "./harness.js";
+import { type Cases, type Harness, subject } from "./harness.js";
 
 const FLOATS = [
   0,
@@ -138,6 +139,12 @@ export const valueCases: Cases = {
     counting("float64", []),
     new NDArray(Float64Array.from(FLOATS)),
   ),
+  "keeps the attributes of an array": (harness) => {
+    const attrs = { units: "µm", fill: Number.NaN, id: 2n ** 62n, axes: ["y", "x"], edges: counting("float32", [2]) };
+    const Class = subject({ array: t.ndarray() });
+    const value = new Class({ array: counting("int16", [2, 3]).withAttrs(attrs) });
+    return harness.through(value, Class, (loaded) => deepStrictEqual(loaded.array.attrs, attrs));
+  },
   "keeps only the part that a view shows": async (harness) => {
     await harness.keeps(t.typedArray(Int16Array), [Int16Array.of(0, 1, 2, 3, 4, 5, 6).subarray(3, 6)]);
     await harness.keeps(t.bytes(), [Uint8Array.of(0, 1, 2, 3, 4, 5, 6).subarray(3, 6)]);

@@ -170,3 +170,29 @@ export function misuses(value: Everything): void {
   // @ts-expect-error: not a subclass
   Probe.register(Tree);
 }
+
+export class Cloud extends Versioned({
+  name: "Cloud",
+  version: 1,
+  fields: {
+    points: t
+      .ndarray("float32")
+      .attrs({ units: t.string() })
+      .shape([null, 3])
+      .attrs({ taken: t.optional(t.datetime()) }),
+  },
+}) {}
+export const { points } = new Cloud({ points: new NDArray(new Float32Array(3), [1, 3]).withAttrs({ units: "m" }) });
+const pointsPart = points.slice([0, 1]);
+export type ArrayTypes = [
+  Expect<Equal<typeof points.data, Float32Array>>,
+  Expect<Equal<typeof pointsPart.attrs.units, string>>,
+  Expect<Equal<typeof points.attrs.taken, Date | undefined>>,
+];
+export const anyArray: NDArray = points;
+export const copiedCloud = new Cloud({ points });
+points.attrs.undeclared = [1, 2n];
+// @ts-expect-error
+points.attrs.units = 5;
+// @ts-expect-error
+t.int().shape([3]);
