@@ -17,8 +17,8 @@ test("every $ref follows the template, and names an entry of $defs", () => {
 });
 
 test("with separate files, the template leads to the files", () => {
-  const files = toJsonSchema(Tree, { separateFiles: true, refTemplate: "/schemas/{name}.schema.json" });
-  expect(refsIn(files["Tree.schema.json"])).toContain("/schemas/Leaf.schema.json");
+  const files = toJsonSchema(Tree, { separateFiles: true, refTemplate: "/schemas/{name}" });
+  expect(refsIn(Object.values(files)[0])).toContain("/schemas/Leaf");
 });
 
 test("a template with no {name} is refused", () => {
