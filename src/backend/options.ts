@@ -49,6 +49,8 @@ export interface WriteOptions extends SelectOptions {
   writeAliases?: boolean;
   /** Keeps the identity of instances that are referenced twice, and allows cycles. */
   sharedRefs?: boolean;
+  /** Receives warnings about these options, which otherwise go to `console.warn`. */
+  onWarning?: (warning: Warning) => void;
   limits?: Partial<Limits>;
 }
 

@@ -90,3 +90,18 @@ export function backendFor(file: string, given?: Backend | string): BackendEntry
     { file },
   );
 }
+
+/** Whether the backend given, or else the file's, is anything but a built-in one as it comes. */
+export function isUsersBackend(given: Backend | string | undefined, file: string | undefined): boolean {
+  if (given === undefined && file === undefined) return false;
+  try {
+    const entry = backendFor(file ?? "", given);
+    const ours = builtIn.get(entry.traits.name);
+    if (entry === ours) return false;
+    const [one, other] = [entry.loadNow(), ours?.loadNow()];
+    return (["encode", "decode", "readFile", "writeFile"] as const).some((hook) => one[hook] !== other?.[hook]);
+  } catch {
+    // There is no telling. If there is no such backend, the call itself says so.
+    return true;
+  }
+}

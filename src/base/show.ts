@@ -23,11 +23,25 @@ export function show(value: unknown): string {
   return `an instance of ${name}`;
 }
 
+/** Two neighbours in the wrong order are one slip of the hand, though two edits. */
+function isSwapped(left: string, right: string): boolean {
+  let at = 0;
+  while (at < left.length && left[at] === right[at]) at++;
+  return at + 1 < left.length && left.slice(0, at) + left[at + 1] + left[at] + left.slice(at + 2) === right;
+}
+
+/** The slips between two names, or `Infinity` if they are too many for names of that length. */
+function slipsBetween(left: string, right: string): number {
+  const slips = isSwapped(left, right) ? 1 : distance(left, right);
+  const length = Math.max(left.length, right.length);
+  return slips <= (length < 3 ? 0 : Math.min(3, Math.max(1, Math.floor(length / 4)))) ? slips : Infinity;
+}
+
 /** ` Did you mean "x"?` for the nearest of the names, or nothing if none is near. */
 export function didYouMean(name: string, names: readonly string[]): string {
   if (name.length > LONGEST_SHOWN) return "";
   const fold = (text: string): string => text.toLowerCase().replace(/[-_ ]/g, "");
-  const distances = names.map((other) => distance(fold(name), fold(other)));
-  const least = Math.min(...distances);
-  return least <= Math.max(2, name.length / 2) ? ` Did you mean ${show(names[distances.indexOf(least)])}?` : "";
+  const slips = names.map((other) => slipsBetween(fold(name), fold(other)));
+  const least = Math.min(...slips);
+  return least < Infinity ? ` Did you mean ${show(names[slips.indexOf(least)])}?` : "";
 }

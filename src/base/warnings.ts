@@ -9,6 +9,7 @@ export interface Warning {
     | "TAG_IGNORED"
     | "NOT_REWRITTEN"
     | "RECORD_SKIPPED"
+    | "UNKNOWN_OPTION"
     | "COMMENTS_LOST"
     | "EDIT_NOT_MIGRATED";
   /** The whole text, file and path included. */

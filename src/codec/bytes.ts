@@ -1,4 +1,5 @@
 import type { Backend, DecodeContext, EncodeContext } from "../backend/contract.js";
+import { checkOptions } from "../backend/option-names.js";
 import type { EncodeOptions, ReadOptions } from "../backend/options.js";
 import { findBackend } from "../backend/registry.js";
 import { realFormat } from "../backend/sniff.js";
@@ -98,6 +99,7 @@ export function decodeTree(
 
 /** An instance as the bytes of a file. `backend` is a backend or its name. */
 export function encode(value: object, backend: Backend | string, options: EncodeOptions = {}): Uint8Array {
+  checkOptions("encode", options, { backend });
   const found = findBackend(backend).loadNow();
   const chunks = encodeTree(writeDocument(value, found, options), found, encodeContext(value, options));
   return chunks.length === 1 ? chunks[0] : joinChunks(chunks);
@@ -120,6 +122,7 @@ export function decode<Instance>(
   backend: Backend | string,
   options: ReadOptions = {},
 ): Instance {
+  checkOptions("decode", options, { backend });
   const Classes = [requireClass(Class)];
   const context = decodeContext(Classes, typeof bytesOrText === "string" ? { ...options, encoding: "utf-8" } : options);
   const { tree, origin } = decodeTree(toBytes(bytesOrText), findBackend(backend).loadNow(), context);

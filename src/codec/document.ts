@@ -26,6 +26,7 @@ import { fitStructs, structsOf } from "./read/structs.js";
 import { readValue } from "./read/value.js";
 import { selectionOf } from "./selection.js";
 import { VIEWER, writeInstance } from "./write/instance.js";
+import { checkNamedVersions } from "./write/named-versions.js";
 import { checkReferences } from "./write/older.js";
 import { Sharing } from "./write/sharing.js";
 import { editsFields, toNatives, Writer } from "./write/writer.js";
@@ -71,6 +72,7 @@ export function writeDocument(
         `expected an instance of a versioned class, found ${show(value)}. Make one with new, or with fromPlain.`,
       );
     }
+    if (options.asVersion !== undefined) checkNamedVersions(classOfValue(value as Dict), options);
     const never = Infinity;
     const tableFrom = (editsFields(options) ? undefined : traits.tables?.from(options)) ?? never;
     if (!options.sharedRefs) return write(undefined, tableFrom);

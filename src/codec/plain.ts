@@ -1,3 +1,4 @@
+import { checkOptions } from "../backend/option-names.js";
 import type { ReadOptions, WriteOptions } from "../backend/options.js";
 import { HashpinError, type Issue, ValidationError } from "../base/errors.js";
 import { requireClass } from "../schema/definition.js";
@@ -9,11 +10,13 @@ const PLAIN = { native: ["loneSurrogate"] } as const;
 
 /** An instance as an object that survives `JSON.stringify`, with its envelope. */
 export function toPlain(value: object, options: WriteOptions = {}): Record<string, Untyped> {
+  checkOptions("toPlain", options);
   return writeDocument(value, PLAIN, options);
 }
 
 /** Migrates and validates plain data, which it does not change. */
 export function fromPlain<Instance>(Class: ClassOf<Instance>, data: unknown, options: ReadOptions = {}): Instance {
+  checkOptions("fromPlain", options);
   return readDocument([requireClass(Class)], data, options).value as Instance;
 }
 
@@ -25,14 +28,15 @@ export function issuesOf(error: unknown): readonly Issue[] {
   return [{ path, keys: placesOfErrors.get(error) ?? [], message: path ? message.slice(path.length + 2) : message }];
 }
 
-/** Tells whether `fromPlain` would succeed. Warnings go only to `onWarning`. */
+/** Tells whether `fromPlain` would succeed. Warnings about the data go only to `onWarning`. */
 export function validate(
   Class: ClassOf<object>,
   data: unknown,
   options: ReadOptions = {},
 ): { ok: boolean; issues: readonly Issue[] } {
+  checkOptions("validate", options);
   try {
-    fromPlain(Class, data, { ...options, onWarning: options.onWarning ?? (() => {}) });
+    readDocument([requireClass(Class)], data, { ...options, onWarning: options.onWarning ?? (() => {}) });
     return { ok: true, issues: [] };
   } catch (error) {
     return { ok: false, issues: issuesOf(error) };

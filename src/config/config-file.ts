@@ -2,6 +2,7 @@ import { mkdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import type { SaveOptions } from "../backend/file-options.js";
+import { checkOptions, optionNames } from "../backend/option-names.js";
 import type { ReadOptions } from "../backend/options.js";
 import { backendFor } from "../backend/registry.js";
 import { BackendError, invalid, messageOf, ValidationError } from "../base/errors.js";
@@ -56,6 +57,7 @@ export interface ConfigFile<Instance> {
   update(change: (current: Instance) => unknown): Promise<Instance>;
 }
 
+const OPTIONS = optionNames<ConfigOptions<object>>({ defaults: true, backup: true, mode: true, lockTimeout: true });
 const ATTEMPTS = 5;
 
 /** Whether loading a value of this type could meet a `requiresUpgrade()` step. */
@@ -231,5 +233,6 @@ export function configFile<Instance extends object>(
   if (partial) throw invalid(`configFile does not take ${partial}, since a write would lose values. Use load or save.`);
   const given = toFile(path);
   const file = resolve(/^~(?:$|[/\\])/.test(given) ? join(homedir(), given.slice(1)) : given);
+  checkOptions("configFile", options, { names: OPTIONS, backend: options.backend, file });
   return new Config(requireClass(Class), file, options) as ConfigFile<object> as ConfigFile<Instance>;
 }

@@ -1,12 +1,14 @@
 import { type FileHandle, open } from "node:fs/promises";
 import type { DecodeContext } from "../backend/contract.js";
 import type { LoadOptions } from "../backend/file-options.js";
+import { checkOptions } from "../backend/option-names.js";
 import { backendFor } from "../backend/registry.js";
 import { emptyFile } from "../backend/text.js";
 import { DefinitionError, inFile, invalid, VersionError } from "../base/errors.js";
 import { fileError } from "../base/file-errors.js";
 import { isPlainObject } from "../base/objects.js";
 import { show } from "../base/show.js";
+import { deliver, type Warning } from "../base/warnings.js";
 import { backendError, checkSize, decodeContext, decodeTree } from "../codec/bytes.js";
 import { type DocumentOrigin, finalError, type Loaded, readDocument } from "../codec/document.js";
 import { requireClass, type VersionedConstructor } from "../schema/definition.js";
@@ -92,6 +94,31 @@ export async function loadFile(
   return { ...readDocument(Classes, tree, options, { ...origin, mayRewrite }), tree };
 }
 
+async function loadAndUpgrade(Classes: VersionedConstructor[], file: string, options: LoadOptions): Promise<object> {
+  const reading = startReading(file);
+  let versionIgnored = false;
+  const onWarning = (warning: Warning): void => {
+    versionIgnored ||= warning.code === "VERSION_IGNORED";
+    deliver(warning, options);
+  };
+  const loaded = await loadFile(Classes, file, { ...options, onWarning }, true);
+  if (loaded.migrated)
+    await (await import("./upgrade.js")).upgradeFile(reading, { ...loaded, versionIgnored }, options);
+  return loaded.value;
+}
+
+async function loadFor(
+  call: string,
+  classes: readonly unknown[],
+  path: FilePath,
+  options: LoadOptions,
+): Promise<object> {
+  const [Classes, file] = [classes.map(requireClass), toFile(path)];
+  checkOptions(call, options, { backend: options.backend, file });
+  if (options.upgradeInPlace) return loadAndUpgrade(Classes, file, options);
+  return (await loadFile(Classes, file, options, false)).value;
+}
+
 /** Loads a file of any of the classes, whichever its envelope names. */
 export async function loadAny<const Classes extends readonly ClassOf<object>[]>(
   classes: Classes,
@@ -99,12 +126,7 @@ export async function loadAny<const Classes extends readonly ClassOf<object>[]>(
   options: LoadOptions = {},
 ): Promise<ValueOf<Classes[number]>> {
   if (!Array.isArray(classes)) throw new DefinitionError(`loadAny: expected a list of classes, found ${show(classes)}`);
-  const { upgradeInPlace = false } = options;
-  const file = toFile(path);
-  const reading = upgradeInPlace ? startReading(file) : undefined;
-  const loaded = await loadFile(classes.map(requireClass), file, options, upgradeInPlace);
-  if (reading && loaded.migrated) await (await import("./upgrade.js")).upgradeFile(reading, loaded, options);
-  return loaded.value as ValueOf<Classes[number]>;
+  return (await loadFor("loadAny", classes, path, options)) as ValueOf<Classes[number]>;
 }
 
 /** Loads a file of any version up to the class's: migrated, validated, and built by its constructor. */
@@ -113,7 +135,7 @@ export async function load<Instance extends object>(
   path: FilePath,
   options?: LoadOptions,
 ): Promise<Instance> {
-  return (await loadAny([Class], path, options)) as Instance;
+  return (await loadFor("load", [Class], path, options ?? {})) as Instance;
 }
 
 /** The envelope of a file, with no class needed. */
@@ -122,6 +144,7 @@ export async function peek(
   options: Pick<LoadOptions, "backend" | "limits" | "encoding"> = {},
 ): Promise<{ name: string; version: number; hash: string | undefined }> {
   const file = toFile(path);
+  checkOptions("peek", options as LoadOptions, { backend: options.backend, file });
   const { tree } = await readTree([], file, { ...options, metadataOnly: true });
   try {
     const envelope = isPlainObject(tree) && hasEnvelope(tree) ? openInstance(tree, []).envelope : undefined;

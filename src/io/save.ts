@@ -1,4 +1,5 @@
 import type { SaveOptions } from "../backend/file-options.js";
+import { checkOptions } from "../backend/option-names.js";
 import { backendFor } from "../backend/registry.js";
 import { fileError } from "../base/file-errors.js";
 import { backendError, encodeContext, encodeTree } from "../codec/bytes.js";
@@ -13,7 +14,9 @@ import { type FilePath, toFile } from "./paths.js";
  * until the promise settles.
  */
 export async function save(value: object, path: FilePath, options: SaveOptions = {}): Promise<void> {
-  await saveChecked(value, toFile(path), options);
+  const file = toFile(path);
+  checkOptions("save", options, { backend: options.backend, file });
+  await saveChecked(value, file, options);
 }
 
 interface Checks extends Pick<ReplaceOptions, "madeFrom"> {

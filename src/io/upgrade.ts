@@ -13,16 +13,18 @@ import { isTextFormat, rewrite, surveyOf } from "./rewrite.js";
 import { saveChecked } from "./save.js";
 import { FileChanged, type Reading } from "./unchanged.js";
 
-type Upgraded = Loaded & { readonly tree: unknown };
+type Upgraded = Loaded & { readonly tree: unknown; readonly versionIgnored: boolean };
 type Notice = readonly [code: Warning["code"], message: string];
 
 const notRewritten = (reason: string): Notice => ["NOT_REWRITTEN", `the file was not rewritten, because ${reason}`];
 
 async function writeBack(
   madeFrom: Reading,
-  { value, tree, shared, fellBack }: Upgraded,
+  { value, tree, shared, fellBack, versionIgnored }: Upgraded,
   options: LoadOptions,
 ): Promise<Notice | undefined> {
+  if (versionIgnored)
+    return notRewritten("it states another version than the assumed one. Save the value to accept that.");
   const { file } = madeFrom;
   const backend = await backendFor(file, options.backend).load();
   const { keep, loses } = await surveyOf(file, backend, options);

@@ -10,6 +10,7 @@ import { lock } from "../../backends/hdf5/node/lock.js";
 import { runtime } from "../../backends/hdf5/node/runtime.js";
 import { type FoundGroup, scan } from "../../backends/hdf5/scan.js";
 import { MemberWriter } from "../../backends/hdf5/write.js";
+import { checkOptions, optionNames } from "../backend/option-names.js";
 import { BackendError, invalid, VersionError } from "../base/errors.js";
 import { fileError } from "../base/file-errors.js";
 import { DEFINITION } from "../base/marks.js";
@@ -31,6 +32,8 @@ import { canBeLive, liveInstance } from "./live.js";
 import type { Recording, RecordingOptions, ResumeOptions, SessionOptions } from "./options.js";
 import { appendAxesIn, fits, hasEnvelopeKey } from "./resumable.js";
 import { Session, type SessionSetup } from "./session.js";
+
+const OPTIONS = optionNames<RecordingOptions>({ arrays: true, flushInterval: true, overwrite: true });
 
 function setupFor(value: object, name: string, target: string, options: SessionOptions): SessionSetup {
   const { flushInterval = 0, compression } = options;
@@ -114,6 +117,7 @@ export async function createRecording<T extends object>(
   options: RecordingOptions = {},
 ): Promise<Recording<T>> {
   const name = toFile(path);
+  checkOptions("createRecording", options, { names: OPTIONS });
   return open(name, async (target) => {
     if (!options.overwrite && existsSync(target))
       throw new BackendError("the file exists. Add to it with resumeRecording, or pass overwrite: true.");
@@ -130,6 +134,7 @@ export async function resumeRecording<T extends object>(
   options: ResumeOptions = {},
 ): Promise<Recording<T>> {
   const name = toFile(path);
+  checkOptions("resumeRecording", options, { names: OPTIONS });
   return open(name, async (target) => {
     const { limits, onWarning } = options;
     const reading = startReading(name);

@@ -1,4 +1,5 @@
 import type { Backend } from "../backend/contract.js";
+import { checkOptions, optionNames } from "../backend/option-names.js";
 import type { ReadOptions } from "../backend/options.js";
 import { findBackend } from "../backend/registry.js";
 import { isBytes } from "../base/brands.js";
@@ -16,6 +17,8 @@ export interface MigrateAllOptions extends ReadOptions, BadRecordOptions {
   /** For CSV: the items' values are all text, and the declared types decide which are numbers, booleans or null. */
   textCells?: boolean;
 }
+
+const OPTIONS = optionNames<MigrateAllOptions>({ onError: true, textCells: true });
 
 /**
  * Migrates and validates the items of a source, one at a time as the loop asks for them. An item is plain data, or a
@@ -36,6 +39,7 @@ export function migrateAll<const Classes extends RecordClasses>(
 ): Generator<RecordOf<Classes>, void, undefined> & RecordReport;
 export function migrateAll(Class: RecordClasses, items: unknown, options: MigrateAllOptions = {}): RecordReport {
   if (!isIterable(items)) throw invalid(`migrateAll: expected something to iterate over, found ${show(items)}`);
+  checkOptions("migrateAll", options, { names: OPTIONS, backend: options.backend });
   const entry = findBackend(options.backend ?? "json");
   const tally = new Tally(options, undefined);
   const reader = new RecordReader(Class, options, tally, { omitsNull: entry.traits.omitsNull });

@@ -1,5 +1,6 @@
 import { Readable } from "node:stream";
 import type { Backend } from "../backend/contract.js";
+import { checkOptions, optionNames } from "../backend/option-names.js";
 import type { ReadOptions } from "../backend/options.js";
 import { findBackend } from "../backend/registry.js";
 import { isBytes, isUrl } from "../base/brands.js";
@@ -15,6 +16,8 @@ import { RecordReader } from "./record-reader.js";
 import { byteChunks, type Chunks, isIterable } from "./source.js";
 
 export interface ReadRecordsOptions extends ReadOptions, BadRecordOptions, FormatOptions {}
+
+const OPTIONS = optionNames<ReadRecordsOptions>({ onError: true, format: true });
 
 /** A class, or several that the records' envelopes choose from. */
 export type RecordClasses = ClassOf<object> | readonly ClassOf<object>[];
@@ -102,6 +105,7 @@ export function readRecords<const Classes extends RecordClasses>(
   if (!isIterable(source)) throw new BackendError(`expected a path, a stream or bytes, found ${show(source)}`);
   // A Node stream that fails before the loop starts would end the process. The loop still gets its error.
   if (source instanceof Readable) source.on("error", () => {});
+  checkOptions("readRecords", options, { names: OPTIONS });
   const tally = new Tally(options, file);
   const reader = new RecordReader(Class, options, tally);
   const load = (tree: unknown): RecordOf<Classes> => reader.load(tree).value as RecordOf<Classes>;

@@ -1,3 +1,4 @@
+import { checkOptions, optionNames } from "../backend/option-names.js";
 import type { EncodeOptions, WriteOptions } from "../backend/options.js";
 import { BackendError, invalid } from "../base/errors.js";
 import { fileError } from "../base/file-errors.js";
@@ -22,6 +23,8 @@ export interface WriteRecordsOptions
   end?: boolean;
 }
 
+const OPTIONS = optionNames<WriteRecordsOptions>({ onError: true, format: true, append: true, end: true });
+
 /**
  * Writes instances as JSON Lines or as a MessagePack sequence, no faster than the destination takes them. A path is
  * replaced in one step after the last record, so it may be the file that the records are being read from.
@@ -41,6 +44,7 @@ export async function writeRecords(
     pathOrStream !== null &&
     ("write" in pathOrStream || "getWriter" in pathOrStream);
   const file = isSink ? undefined : toFile(pathOrStream);
+  checkOptions("writeRecords", options, { names: OPTIONS });
   const named = namedFormat(options, file);
   if (file && !named)
     throw new BackendError("the extension names no format. Use .jsonl, .ndjson or .msgpack, or pass format.", { file });

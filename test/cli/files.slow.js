@@ -22,6 +22,13 @@ const project = linkedProject(scratch()("project"), {
       migrations: { 1: migration().rename("title", "label").then(({ label }) => { if (label === "fatal") process.exit(9); }) },
     }) {}
     export class Strict extends Versioned({ name: "Strict", version: 2, fields: {}, migrations: { 1: migration().requiresUpgrade() } }) {}
+    export class Timed extends Versioned({
+      name: "Timed",
+      version: 2,
+      fields: { ms: t.int() },
+      unversioned: ({ version = 1, ...data }) => ({ version, data }),
+      migrations: { 1: migration().convert("ms", (seconds) => seconds * 1000) },
+    }) {}
     registerBackend(defineBackend({
       name: "shouting",
       extensions: [".shout"],
@@ -72,6 +79,25 @@ async function expectRich(file) {
 }
 
 describe("migrate", () => {
+  test("writes nothing where a file states another version than --assume-version", async () => {
+    const stated = '{"version":2,"ms":5000}\n';
+    writeFiles(at("timed"), { "a.json": stated, "b.jsonl": `{"ms":5}\n${stated}` });
+    const before = contents("timed");
+    const assumed = ["--class", "Timed", "--assume-version", "1"];
+    for (const command of [
+      ["migrate", "timed", "--write"],
+      ["convert", "timed/a.json", "timed/a.yaml"],
+    ]) {
+      const { status, stdout, stderr } = hashpin(...command, ...assumed);
+      expect([status, stdout + stderr]).toEqual([1, expect.stringMatching(/is version 2.*Leave out --assume-version/)]);
+    }
+    expect(contents("timed")).toEqual(before);
+    hashpin("convert", "timed/a.json", "overruled.json", ...assumed, "--allow-loss");
+    expect(JSON.parse(fs.readFileSync(at("overruled.json"))).ms).toBe(5_000_000);
+    hashpin("migrate", "timed", "--write", "--class", "Timed");
+    expect(contents("timed")["b.jsonl"].match(/"ms":\d+/g)).toEqual(['"ms":5000', '"ms":5000']);
+  });
+
   test("rehearses, loses nothing in any format, goes past bad files, and then skips current ones", async () => {
     await richArchive("all");
     writeFiles(at("all"), { "cut.json": old("x").subarray(0, 30), "notes.txt": "not data" });

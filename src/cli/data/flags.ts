@@ -79,7 +79,10 @@ export function withReadFlags(command: Command): Command {
 export function withWriteFlags(command: Command): Command {
   return command
     .option("--compression <name[:level]>", "HDF5: the filter, in place of the one that is found", parseCompression)
-    .option("--allow-loss", "go on where a fallback replaces a value, or attributes of HDF5 datasets are left out");
+    .option(
+      "--allow-loss",
+      "go on where a fallback replaces a value, --assume-version overrules a file, or attributes of HDF5 datasets are left out",
+    );
 }
 
 export function withBatchFlags(command: Command): Command {

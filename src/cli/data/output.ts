@@ -51,30 +51,38 @@ export class Output {
     });
   }
 
-  private refuseFallbacks(): void {
-    const warning = this.input.warnings.find(({ code }) => code === "FALLBACK_USED");
+  /** Throws if reading has warned that a value may not be the stored one. */
+  private refuseDoubts(): void {
+    const { file, warnings } = this.input;
+    const ignored = warnings.find(({ code }) => code === "VERSION_IGNORED");
+    if (ignored && !this.flags.allowLoss) {
+      const remedy = "Nothing is written. Leave out --assume-version, or add --allow-loss to overrule the file.";
+      throw new BackendError(`${ignored.message.replace(`${file}: `, "").replace(/ Assume none.*/, "")} ${remedy}`, {
+        file,
+      });
+    }
+    const warning = warnings.find(({ code }) => code === "FALLBACK_USED");
     this.refuseLoss(warning?.message.replace("The fallback is used instead.", "A fallback replaces the stored value."));
   }
 
   /** The options under which a save keeps the input's layout. Throws if something would be lost. */
-  async plan({ tree, shared }: Document): Promise<EncodeOptions & { backend: Backend; keepsFormat: boolean }> {
+  async plan({ tree, shared }: Document): Promise<{ options: EncodeOptions; backend: Backend; keepsFormat: boolean }> {
     const { input, flags } = this;
-    this.refuseFallbacks();
+    this.refuseDoubts();
     const from = await backendFor(input.file, input.options.backend).load();
     const backend = await backendFor(this.file, flags.to).load();
     const { keep, loses } = await surveyOf(input.file, from, input.options);
     if (loses.length > 0) this.refuseLoss(`no field holds ${loses.slice(0, 5).join(", ")}.`);
     const keepsFormat = from.name === backend.name;
-    return {
+    const options = {
       ...keep,
-      backend,
-      keepsFormat,
       sharedRefs: shared,
       limits: input.options.limits,
       indent: flags.indent ?? keep.indent,
       tables: flags.tables ?? keep.tables ?? (keepsFormat ? holdsTable(tree) : undefined),
       compression: flags.compression ?? keep.compression,
     };
+    return { options, backend, keepsFormat };
   }
 
   /** Throws unless `file` loads as the document, with no step left to run. */
@@ -123,13 +131,17 @@ export class Output {
 
   async document(document: Document): Promise<void> {
     const { input, file, reading: madeFrom } = this;
-    const options = await this.plan(document);
-    const { backend } = options;
+    const { options, backend, keepsFormat } = await this.plan(document);
     const verify = (temporary: string): Promise<void> => this.verify(temporary, document, backend);
     if (backend.writeFile)
-      return saveChecked(document.value, file, options, { verify, madeFrom, prepare: (empty) => this.shield(empty) });
+      return saveChecked(
+        document.value,
+        file,
+        { ...options, backend },
+        { verify, madeFrom, prepare: (empty) => this.shield(empty) },
+      );
     try {
-      const old = isTextFormat(backend) && options.keepsFormat ? readFileSync(input.file) : undefined;
+      const old = isTextFormat(backend) && keepsFormat ? readFileSync(input.file) : undefined;
       const indent = options.indent ?? (old && !old.subarray(0, -1).includes("\n") ? 0 : undefined);
       const settings = { ...(old && input.options), ...options, indent };
       const { bytes, losesComments } = await rewrite(document.value, old, backend, settings, file);
@@ -172,7 +184,7 @@ export class Output {
     }
     await this.replace(async (descriptor) => {
       await writeAllTo(verified(this.input.records()), descriptor);
-      this.refuseFallbacks();
+      this.refuseDoubts();
     });
   }
 }

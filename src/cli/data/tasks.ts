@@ -44,10 +44,10 @@ async function runDocument(job: Job, input: Input, output: Output): Promise<Resu
   if (job.action === "validate") readArrays(document.tree);
   if (!document.migrated) return { status: "current", ...about };
   if (job.action === "rehearse") {
-    const options = await output.plan(document);
+    const { options, backend } = await output.plan(document);
     // HDF5 arrays may be larger than memory, so there the rehearsal stops at the tree.
-    if (options.backend.writeFile) writeDocument(document.value, options.backend, options, input.file);
-    else encode(document.value, options.backend, options);
+    if (backend.writeFile) writeDocument(document.value, backend, options, input.file);
+    else encode(document.value, backend, options);
   }
   if (job.action !== "migrate") return { status: "outdated", ...about };
   if (!(await output.holds(document))) await output.document(document);
