@@ -5,6 +5,8 @@ import { OPEN_OBJECT } from "./bytes.js";
 import { json as plain } from "./plain.js";
 import { parseWithTables } from "./tables.js";
 
+export { pythonJson } from "./plain.js";
+
 /** Below this size, looking for tables costs more than it can save. */
 const TABLES_FROM_BYTES = 8192;
 

@@ -19,3 +19,6 @@ export const json: Backend = defineBackend({
   comments: commentsBy(/"(?:[^"\\]|\\.)*"|(\/\/.*|\/\*[\s\S]*?\*\/)/g),
   locate: (bytes, places, context) => linesOf(decodeText(bytes, context), places, context),
 });
+
+/** JSON as Python writes it, with bare `NaN`, `Infinity` and integers of any size. Strict parsers refuse the first two. */
+export const pythonJson: Backend = { ...json, native: [...(json.native ?? []), "nonFinite", "bigint"] };

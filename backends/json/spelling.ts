@@ -1,7 +1,11 @@
 import { BackendError, type EncodeOptions, Table, type Tree, type TreeObject } from "hashpin/backend";
 
-/** `JSON.stringify` drops the sign of -0, and spells a large float as an integer that Python would take literally. */
+/**
+ * `JSON.stringify` drops the sign of -0, and spells a large float as an integer that Python would take literally. NaN
+ * and the infinities, which only `pythonJson` is given, it turns into null.
+ */
 function isMisspelled(number: number): boolean {
+  if (!Number.isFinite(number)) return true;
   return number === 0 ? 1 / number < 0 : Math.abs(number) > Number.MAX_SAFE_INTEGER && Math.abs(number) < 1e21;
 }
 

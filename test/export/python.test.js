@@ -11,6 +11,8 @@ test.each([
   ["a union of numbers", t.union(t.int(), t.float()), /first member of a union/],
   ["a union of classes in a list", t.list(t.union(Probe, Shape)), /first member of a union/],
   ["a mixed tuple", t.tuple(t.int(), t.float()), /every item of a tuple/],
+  ["NaN in any JSON value", t.json(), /pythonJson/],
+  ["a null in a dict", t.record(t.nullable(t.int())), /keys that hold null/],
   ["boolean keys", t.map(t.boolean(), t.int()), /such keys/],
   ["keys of a numeric enum", t.map(t.enum("Level", [1, 2]), t.int()), /such keys/],
 ])("versionable would misread %s", (_, type, message) => {

@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { load, NDArray, save, t } from "hashpin";
+import { pythonJson } from "hashpin/json";
 import { expect, test } from "vitest";
 import { log } from "../fixtures/data-1/values.js";
 import { classOf } from "../support/classes.js";
@@ -176,4 +177,16 @@ test("the documented reader turns MessagePack columns into the same rows", async
   await save(log, at("log.msgpack"), { tables: false });
   const padded = `${ROOT}/test/fixtures/data-1/log-padded.msgpack`;
   expect(python(compare, at("."), padded, at("log.msgpack")).trim()).toBe("True");
+});
+
+test("pythonJson gives Python numbers where no type would convert text", async () => {
+  const Loose = classOf({ any: t.json(), z: t.complex() });
+  const value = new Loose({ any: [Number.NaN, -Infinity, 2n ** 70n, "NaN"], z: { re: Infinity, im: -0 } });
+  await save(value, at("python.json"), { backend: pythonJson });
+  const program = `
+import json, sys
+doc = json.load(open(sys.argv[1]))
+print(doc["any"], complex(*doc["z"]))`;
+  expect(python(program, at("python.json")).trim()).toBe("[nan, -inf, 1180591620717411303424, 'NaN'] (inf-0j)");
+  expect(await load(Loose, at("python.json"))).toEqual(value);
 });

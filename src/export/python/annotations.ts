@@ -70,7 +70,7 @@ export class PythonAnnotations {
         return generic("dict", ...parts([type.key, type.value]));
       case "object":
         this.report.add(place, "Python has no t.object, so it becomes dict[str, Any]. Use a class to keep its fields.");
-        return this.write(ANY_DICT, place);
+        return generic("dict", scope.builtin("str"), scope.use("typing", "Any"));
       case "union": {
         const members = [...new Set(parts(type.members))];
         const present = members.filter((member) => member !== "None");

@@ -25,10 +25,13 @@ export function misreadOf(type: TypeDescription, annotate: (type: TypeDescriptio
   const differ = (types: readonly TypeDescription[]): boolean => new Set(types.map(annotate)).size > 1;
   if (type.kind === "union" && differ(membersIn(type).filter((member) => !isChecked(member) && !canBeAbsent(member))))
     return "versionable converts a value to the first member of a union that takes it, so 1.5 may load as 1. Use one type, or subclasses of one class.";
+  if (type.kind === "json")
+    return "in JSON, NaN and integers past 2^53 are text, and here they load as text. Save with the backend pythonJson.";
   if (type.kind === "tuple" && differ(type.items))
     return "versionable converts every item of a tuple to the type of the first. Use a class.";
   if ("key" in type && !survivesAsText(type.key))
     return "versionable cannot read such keys back from their text. Use keys of text or numbers.";
+  if ("key" in type && canBeAbsent(type.value)) return "versionable loses the keys that hold null when it loads TOML";
   return undefined;
 }
 

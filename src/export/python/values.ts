@@ -34,7 +34,7 @@ export const CLASSES: Partial<Record<string, readonly [module: string, name: str
 };
 
 /** Syntax that Python's `re` refuses or reads otherwise. */
-const JAVASCRIPT_ONLY = /\(\?<|\\[pPkuc]|\[\^?\]/;
+const JAVASCRIPT_ONLY = /\\[pPuc]|\[\^?\]/;
 
 export const tupleOf = (items: readonly string[]): string => `(${items.join(", ")}${items.length === 1 ? "," : ""})`;
 
