@@ -14,7 +14,7 @@ import { show } from "../base/show.js";
 import { isWellFormed } from "../base/unicode.js";
 import { type Definition, definitionOfValue, requireClass, type VersionedConstructor } from "../schema/definition.js";
 import { schemaOf } from "../schema/fingerprint.js";
-import type { ClassOf } from "../schema/type.js";
+import type { AnyClassOf } from "../schema/type.js";
 import { pastLimit, resolveLimits } from "../tree/limits.js";
 import type { TreeObject } from "../tree/nodes.js";
 import { type DocumentOrigin, finalError, readDocument, writeDocument } from "./document.js";
@@ -117,7 +117,7 @@ function toBytes(input: Uint8Array | ArrayBuffer | string): Uint8Array {
 
 /** The reverse of `encode`: migrates and validates the content of a file. */
 export function decode<Instance>(
-  Class: ClassOf<Instance>,
+  Class: AnyClassOf<Instance>,
   bytesOrText: Uint8Array | ArrayBuffer | string,
   backend: Backend | string,
   options: ReadOptions = {},

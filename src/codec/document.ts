@@ -89,7 +89,7 @@ export function writeDocument(
 
 export interface Loaded {
   readonly value: object;
-  /** The version that the root was stored at. */
+  /** The version that the root was stored at, unless it had no envelope. */
   readonly version: number | undefined;
   /** Whether any step ran, at any depth. */
   readonly migrated: boolean;

@@ -3,7 +3,7 @@ import type { ReadOptions, WriteOptions } from "../backend/options.js";
 import { HashpinError, type Issue, ValidationError } from "../base/errors.js";
 import { requireClass } from "../schema/definition.js";
 import type { Untyped } from "../schema/steps.js";
-import type { ClassOf } from "../schema/type.js";
+import type { AnyClassOf } from "../schema/type.js";
 import { placesOfErrors, readDocument, writeDocument } from "./document.js";
 
 const PLAIN = { native: ["loneSurrogate"] } as const;
@@ -15,7 +15,7 @@ export function toPlain(value: object, options: WriteOptions = {}): Record<strin
 }
 
 /** Migrates and validates plain data, which it does not change. */
-export function fromPlain<Instance>(Class: ClassOf<Instance>, data: unknown, options: ReadOptions = {}): Instance {
+export function fromPlain<Instance>(Class: AnyClassOf<Instance>, data: unknown, options: ReadOptions = {}): Instance {
   checkOptions("fromPlain", options);
   return readDocument([requireClass(Class)], data, options).value as Instance;
 }
@@ -30,7 +30,7 @@ export function issuesOf(error: unknown): readonly Issue[] {
 
 /** Tells whether `fromPlain` would succeed. Warnings about the data go only to `onWarning`. */
 export function validate(
-  Class: ClassOf<object>,
+  Class: AnyClassOf<object>,
   data: unknown,
   options: ReadOptions = {},
 ): { ok: boolean; issues: readonly Issue[] } {

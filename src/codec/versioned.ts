@@ -22,7 +22,7 @@ import type { OwnEnvelope } from "../schema/own-envelope.js";
 import type { StandardSchema } from "../schema/standard.js";
 import { preserve, state } from "../schema/state.js";
 import type { Untyped } from "../schema/steps.js";
-import type { AnyClassOf, Fields, Inputs, Values } from "../schema/type.js";
+import type { Fields, Inputs, Values } from "../schema/type.js";
 import { Walk } from "../schema/walk.js";
 import { fromPlain, issuesOf } from "./plain.js";
 
@@ -65,8 +65,12 @@ export interface ClassOptions<F extends Fields = Fields> {
 /** The argument of a constructor, which may be left out when every field may. */
 export type ConstructorArguments<Input> = Record<never, never> extends Input ? [fields?: Input] : [fields: Input];
 
+// The next two are not exported, so that a declaration file of the user's spells them out rather than failing to name them.
+
+type Extendable<Instance> = (abstract new (fields: never) => Instance) & { readonly schema: Schema };
+
 /** The fields of a subclass, where one that is declared again replaces the inherited one. */
-export type Extended<Base, Added> = [keyof Base & keyof Added] extends [never]
+type Extended<Base, Added> = [keyof Base & keyof Added] extends [never]
   ? Base & Added
   : Omit<Base, keyof Added> & Added;
 
@@ -77,7 +81,7 @@ export interface VersionedClass<Instance, Input> {
   /** Standard Schema: plain data in, a migrated instance out. */
   readonly "~standard": StandardSchema<unknown, Instance>["~standard"];
   /** A subclass with its own name, version, pin and steps. It inherits fields, methods, `envelope`, `unknown` and `skipDefaults`. */
-  extend<Base extends AnyClassOf<unknown>, F extends Fields>(
+  extend<Base extends Extendable<unknown>, F extends Fields>(
     this: Base,
     options: ClassOptions<F>,
   ): VersionedClass<
@@ -86,7 +90,7 @@ export interface VersionedClass<Instance, Input> {
   > &
     Omit<Base, "prototype" | keyof VersionedClass<never, never>>;
   /** Lets fields of this class hold and restore these subclasses. */
-  register(...subclasses: AnyClassOf<Instance>[]): void;
+  register(...subclasses: Extendable<Instance>[]): void;
 }
 
 function validateInput(definition: Definition, given: unknown): Dict {

@@ -18,15 +18,15 @@ import { copyValue } from "../schema/defaults.js";
 import {
   classOfValue,
   definitionOfValue,
-  familyOf,
   findByName,
   requireClass,
   type VersionedConstructor,
 } from "../schema/definition.js";
+import { carryOver } from "../schema/kept.js";
 import { hasNamesake, redefinitionHint } from "../schema/redefined.js";
-import { preserve, state } from "../schema/state.js";
 import type { ClassOf } from "../schema/type.js";
-import { classType, partsOf, type TypeNode } from "../schema/type-node.js";
+import { classType } from "../schema/type-node.js";
+import { classesWithin } from "../schema/usual-shape.js";
 import { holdsLock, withLock } from "./lock.js";
 import { type Snapshot, Store } from "./store.js";
 
@@ -60,16 +60,10 @@ export interface ConfigFile<Instance> {
 const OPTIONS = optionNames<ConfigOptions<object>>({ defaults: true, backup: true, mode: true, lockTimeout: true });
 const ATTEMPTS = 5;
 
-/** Whether loading a value of this type could meet a `requiresUpgrade()` step. */
-function mayRequireUpgrade(type: TypeNode, seen = new Set<VersionedConstructor>()): boolean {
-  if (type.spec.kind !== "class") return partsOf(type).some((part) => mayRequireUpgrade(part, seen));
-  return familyOf(type.spec.resolve()).some((Class) => {
-    if (seen.has(Class)) return false;
-    seen.add(Class);
-    const { steps, fields } = Class[DEFINITION];
-    const required = [...steps.values()].flat().some(({ op }) => op === "requiresUpgrade");
-    return required || fields.some((field) => mayRequireUpgrade(field.type, seen));
-  });
+/** Whether loading an instance of this class could meet a `requiresUpgrade()` step. */
+function mayRequireUpgrade(Class: VersionedConstructor): boolean {
+  const steps = classesWithin(Class).flatMap((Held) => [...Held[DEFINITION].steps.values()]);
+  return steps.flat().some(({ op }) => op === "requiresUpgrade");
 }
 
 class Config implements ConfigFile<object> {
@@ -88,7 +82,7 @@ class Config implements ConfigFile<object> {
   readonly read = async (): Promise<object> => {
     const store = await this.#open();
     // Such a step may act outside the file, so it must run once, and only if its result is going to be written.
-    if (mayRequireUpgrade(classType(this.#Class)) && (await store.bytes()) && !(await this.#obstacle(store)))
+    if (mayRequireUpgrade(this.#Class) && (await store.bytes()) && !(await this.#obstacle(store)))
       return this.#locked(() => this.#upgrade(store));
     const first = await store.snapshot(false);
     if (!first.loaded?.migrated) return this.#valueOf(first);
@@ -211,9 +205,7 @@ class Config implements ConfigFile<object> {
     else if (isPlainObject(returned) && !Object.values(current).includes(returned))
       next = new (classOfValue(current))({ ...current, ...(returned as Dict) });
     // A spread does not carry the fields that another release of the program left in the file.
-    const kept = state.preserved?.get(current);
-    if (kept && !state.preserved?.has(next)) preserve(next, kept);
-    return next;
+    return carryOver(current, next);
   }
 }
 

@@ -97,7 +97,10 @@ export class Store {
     const target = realTarget(file);
     const losesValues = !old.loaded || old.loaded.migrated || old.warnings.some(({ code }) => code === "FALLBACK_USED");
     const needsBackup = options.backup !== false && (losesValues || losesComments || loses.length > 0);
-    const backup = old.bytes && needsBackup ? await keepBackup(target, old.bytes, versionIn(old.tree)) : undefined;
+    const backup =
+      old.bytes && needsBackup
+        ? await keepBackup(target, old.bytes, old.loaded?.version ?? versionIn(old.tree))
+        : undefined;
     const fill = async (descriptor: number, temporary: string): Promise<void> => {
       if (!old.bytes && options.mode !== undefined) await chmod(temporary, options.mode);
       await writeChunks(descriptor, [bytes]);

@@ -12,7 +12,7 @@ import { deliver, type Warning } from "../base/warnings.js";
 import { backendError, checkSize, decodeContext, decodeTree } from "../codec/bytes.js";
 import { type DocumentOrigin, finalError, type Loaded, readDocument } from "../codec/document.js";
 import { requireClass, type VersionedConstructor } from "../schema/definition.js";
-import type { ClassOf, ValueOf } from "../schema/type.js";
+import type { AnyClassOf, ValueOf } from "../schema/type.js";
 import { hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE } from "../tree/keys.js";
 import { type FilePath, toFile } from "./paths.js";
@@ -120,7 +120,7 @@ async function loadFor(
 }
 
 /** Loads a file of any of the classes, whichever its envelope names. */
-export async function loadAny<const Classes extends readonly ClassOf<object>[]>(
+export async function loadAny<const Classes extends readonly AnyClassOf<object>[]>(
   classes: Classes,
   path: FilePath,
   options: LoadOptions = {},
@@ -131,7 +131,7 @@ export async function loadAny<const Classes extends readonly ClassOf<object>[]>(
 
 /** Loads a file of any version up to the class's: migrated, validated, and built by its constructor. */
 export async function load<Instance extends object>(
-  Class: ClassOf<Instance>,
+  Class: AnyClassOf<Instance>,
   path: FilePath,
   options?: LoadOptions,
 ): Promise<Instance> {

@@ -19,6 +19,7 @@ export async function save(value: object, path: FilePath, options: SaveOptions =
   await saveChecked(value, file, options);
 }
 
+/** @internal */
 interface Checks extends Pick<ReplaceOptions, "madeFrom"> {
   /** Is given the temporary file while it is empty. */
   prepare?: (temporary: string) => Promise<void>;
@@ -26,7 +27,7 @@ interface Checks extends Pick<ReplaceOptions, "madeFrom"> {
   verify?: (temporary: string) => Promise<void>;
 }
 
-/** A save of what was read from a file. */
+/** @internal A save of what was read from a file. */
 export async function saveChecked(
   value: object,
   file: string,

@@ -7,7 +7,7 @@ import { isBytes, isUrl } from "../base/brands.js";
 import { BackendError } from "../base/errors.js";
 import { show } from "../base/show.js";
 import { type FilePath, toFile } from "../io/paths.js";
-import type { ClassOf, ValueOf } from "../schema/type.js";
+import type { AnyClassOf, ValueOf } from "../schema/type.js";
 import { type BadRecordOptions, type RecordReport, Tally } from "./bad-records.js";
 import { BACKENDS, type FormatOptions, namedFormat, type RecordFormat, startsMessagePack, utf16Of } from "./formats.js";
 import { type Frame, type Framer, LineFramer, MessagePackFramer } from "./frames.js";
@@ -20,7 +20,7 @@ export interface ReadRecordsOptions extends ReadOptions, BadRecordOptions, Forma
 const OPTIONS = optionNames<ReadRecordsOptions>({ onError: true, format: true });
 
 /** A class, or several that the records' envelopes choose from. */
-export type RecordClasses = ClassOf<object> | readonly ClassOf<object>[];
+export type RecordClasses = AnyClassOf<object> | readonly AnyClassOf<object>[];
 export type RecordOf<Classes> = ValueOf<Classes extends readonly (infer Class)[] ? Class : Classes>;
 
 /** Refuses, whatever `onError` says, a source of which every record would be bad. */

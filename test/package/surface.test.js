@@ -76,3 +76,9 @@ test.each(entries.filter(([entry]) => !entry.includes("browser")))(
     expect(Object.keys(createRequire(ROOT)(commonJs)).sort()).toEqual(names);
   },
 );
+
+test("the published types need none of Node's", () => {
+  const ours = program.getSourceFiles().filter(({ fileName }) => fileName.startsWith(join(ROOT, "dist")));
+  expect(ours.length).toBeGreaterThan(entries.length);
+  expect(ours.filter(({ text }) => /"node:|\bNodeJS\./.test(text)).map(({ fileName }) => fileName)).toEqual([]);
+});

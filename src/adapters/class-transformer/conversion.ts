@@ -3,8 +3,9 @@ import { NDArray } from "../../array/ndarray.js";
 import { isDate, isMap, isRegExp, isSet } from "../../base/brands.js";
 import { isObject, isPlainObject, mapValues } from "../../base/objects.js";
 import { definitionOfClass, definitionOfValue } from "../../schema/definition.js";
-import { preserve, state } from "../../schema/state.js";
-import { type CustomCodec, partsOf, type TypeNode } from "../../schema/type-node.js";
+import { carryOver } from "../../schema/kept.js";
+import { typesWithin } from "../../schema/lazy.js";
+import type { CustomCodec, TypeNode } from "../../schema/type-node.js";
 import { DEFAULT_OPTIONS, Engine } from "./engine.js";
 
 /** Options of class-transformer that choose which properties a class emits. */
@@ -19,7 +20,7 @@ export interface TransformOptions {
 const CONTAINERS: readonly unknown[] = [Object, Array, Map, Set];
 
 export function customCodecsIn(type: TypeNode): CustomCodec[] {
-  return type.spec.kind === "custom" ? [type.spec.codec] : partsOf(type).flatMap(customCodecsIn);
+  return typesWithin([type]).flatMap(({ spec }) => (spec.kind === "custom" ? [spec.codec] : []));
 }
 
 /** One direction of class-transformer's conversion, changed only where it would damage a value that hashpin stores. */
@@ -54,9 +55,7 @@ export class Conversion extends Engine {
     // class-transformer would drop keys such as `constructor`, and take quadratic time in their number.
     const isData = isPlainObject(value) && type === undefined && !asMap;
     const result = isData ? mapValues(value, convert) : super.transform(source, value, type, arrayType, asMap, level);
-    const unknownFields = isObject(value) && state.preserved?.get(value);
-    if (unknownFields && isObject(result)) preserve(result, unknownFields);
-    return result;
+    return isObject(value) && isObject(result) ? carryOver(value, result) : result;
   }
 
   override applyCustomTransformations(value: unknown, ...context: unknown[]): unknown {

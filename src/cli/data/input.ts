@@ -2,14 +2,14 @@ import type { LoadOptions } from "../../backend/file-options.js";
 import { MigrationError, VersionError } from "../../base/errors.js";
 import { isPlainObject } from "../../base/objects.js";
 import type { Warning } from "../../base/warnings.js";
-import { type Loaded, readDocument } from "../../codec/document.js";
+import { classByShape, type Loaded, readDocument } from "../../codec/document.js";
 import type { VersionedConstructor } from "../../schema/definition.js";
 import { Tally } from "../../stream/bad-records.js";
 import { isJsonLines, namedFormat } from "../../stream/formats.js";
 import { eachRecord } from "../../stream/read-records.js";
 import { RecordReader } from "../../stream/record-reader.js";
 import { fileChunks } from "../../stream/source.js";
-import { hasEnvelope, versionIn } from "../../tree/envelope.js";
+import { hasEnvelope } from "../../tree/envelope.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import type { FormatFlags, ReadFlags } from "./flags.js";
 import { readTreeNow } from "./read-now.js";
@@ -51,18 +51,19 @@ export class Input {
   }
 
   private requireNamed(tree: unknown, file?: string): void {
-    if (this.Classes.length === 1 || (isPlainObject(tree) && hasEnvelope(tree))) return;
+    if (this.Classes.length === 1 || (isPlainObject(tree) && hasEnvelope(tree)) || classByShape(this.Classes, tree))
+      return;
     throw new VersionError(
       `found no ${ENVELOPE} envelope. It may have been cut short. If another tool wrote it, name its class with --class.`,
       { file },
     );
   }
 
-  async document(): Promise<Loaded & { tree: unknown; version: number | undefined }> {
+  async document(): Promise<Loaded & { tree: unknown }> {
     const { Classes, file, options, mayRewrite } = this;
     const { tree, origin } = await readTreeNow(Classes, file, options);
     this.requireNamed(tree, file);
-    return { ...readDocument(Classes, tree, options, { ...origin, mayRewrite }), tree, version: versionIn(tree) };
+    return { ...readDocument(Classes, tree, options, { ...origin, mayRewrite }), tree };
   }
 
   /** Each record as its backend reads it, passed through `pick`. The first bad one throws. */

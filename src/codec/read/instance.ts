@@ -149,7 +149,7 @@ export function readInstance(Declared: VersionedConstructor, node: unknown, read
   const definition = Class[DEFINITION];
   const { envelope, data: stored } = opened;
   if (!isPlainObject(stored)) return NO_MATCH;
-  if (reader.keys.length === 0) reader.version = envelope.version;
+  if (definition.envelope && reader.keys.length === 0) reader.version = envelope.version;
   const before = reader.issues.length;
   checkStrays(envelope.strays, definition, reader);
 

@@ -37,7 +37,7 @@ export class Reader extends Walk {
   migrated = false;
   /** Whether the root had no envelope, so that a nested class's `unversioned` applies too. */
   unversioned = false;
-  /** The version that the root was stored at, once the interpreter has opened it. */
+  /** The stored version of a root whose class has a version key. */
   version: number | undefined;
   /** Whether any view has dropped a reading, so that `restore` has work to do. */
   viewDropped = false;

@@ -85,25 +85,31 @@ export function openBare(definition: Definition, node: unknown, reader: Reader):
   return { envelope: { version }, data: node };
 }
 
+/** The version that the value of a version key stands for, if any. */
+export function statedVersion(
+  envelope: OwnEnvelope,
+  stated: unknown,
+): { version: number; spelling?: string } | undefined {
+  const count = asCount(stated);
+  if (!envelope.spelled) return count === undefined ? undefined : { version: count };
+  const readings = stated instanceof Ambiguous ? stated.readings : [stated];
+  for (const version of Object.keys(envelope.spelled).map(Number)) {
+    const spelling = spellingsOf(envelope, version).find((text) => readings.includes(text));
+    if (spelling !== undefined) return { version, spelling };
+  }
+  return undefined;
+}
+
 function readVersionKey(name: string, envelope: OwnEnvelope, stated: unknown, reader: Reader): Omit<Opened, "data"> {
   const { key, spelled } = envelope;
+  const { version, spelling } = statedVersion(envelope, stated) ?? {};
+  if (version !== undefined) return { envelope: { version }, spelling };
   const readings = stated instanceof Ambiguous ? stated.readings : [stated];
-  const refuse = (message: string): never => {
-    throw new VersionError(`${name}: ${message}`, { path: formatPath([...reader.keys, key]) });
-  };
-  const found = show(spelled ? (readings.find((one) => typeof one === "string") ?? readings[0]) : readings[0]);
-  if (!spelled) {
-    const remedy = "If this format has its versions as text, list them in envelope.spelled";
-    return { envelope: { version: asCount(stated) ?? refuse(`expected a whole number, found ${found}. ${remedy}.`) } };
-  }
-  for (const version of Object.keys(spelled).map(Number)) {
-    const spelling = spellingsOf(envelope, version).find((text) => readings.includes(text));
-    if (spelling !== undefined) return { envelope: { version }, spelling };
-  }
-  const known = Object.values(spelled).flat().map(show).join(", ");
-  return refuse(
-    `expected one of the versions ${known}, found ${found}. If the file is newer, upgrade the program; otherwise add its version to envelope.spelled.`,
-  );
+  const text = readings.find((reading) => typeof reading === "string") ?? readings[0];
+  const problem = spelled
+    ? `one of the versions ${Object.values(spelled).flat().map(show).join(", ")}, found ${show(text)}. If the file is newer, upgrade the program; otherwise add its version to envelope.spelled`
+    : `a whole number, found ${show(readings[0])}. If this format has its versions as text, list them in envelope.spelled`;
+  throw new VersionError(`${name}: expected ${problem}.`, { path: formatPath([...reader.keys, key]) });
 }
 
 /** Opens an object of a class that has a version key. `named` is what a `__versionable__` in it has said. */

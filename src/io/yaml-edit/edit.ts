@@ -54,7 +54,7 @@ function fullText(value: object, backend: Backend, options: EncodeOptions): stri
 
 /** Lifts the fields of `{ version, data }` to the top, where they are going to be. */
 function unwrapped(root: Block, { fields, unversioned }: Definition): Block {
-  const isField = ({ key }: { key: string | undefined }): boolean => fields.some(({ name }) => name === key);
+  const isField = ({ key }: { key: string | undefined }): boolean => fields.some((field) => field.key === key);
   const wrappers = root.entries.filter(({ block }) => block?.isMap && block.entries.some(isField));
   if (typeof unversioned !== "function" || root.entries.some(isField) || wrappers.length !== 1) return root;
   const entries = root.entries.flatMap((entry) =>
@@ -85,7 +85,7 @@ export function editYaml(
     const { opening, root, closing } = outline(old, oldTree);
     const { unversioned, oldestVersion } = definition;
     const merged = new Merger(comparison(lenient)).mapping(
-      hasEnvelope(oldTree) ? root : unwrapped(root, definition),
+      hasEnvelope(oldTree) || definition.envelope !== undefined ? root : unwrapped(root, definition),
       oldTree,
       outline(full, fullTree).root,
       fullTree,

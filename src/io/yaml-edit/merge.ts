@@ -1,7 +1,10 @@
 import { isAlias, isCollection, isMap, type ParsedNode, stringify, visit } from "yaml";
 import { DEFINITION } from "../../base/marks.js";
 import { type Dict, isPlainObject } from "../../base/objects.js";
+import { fitStructs, structsOf } from "../../codec/read/structs.js";
+import { statedVersion } from "../../codec/read/version.js";
 import { type Definition, findByName } from "../../schema/definition.js";
+import { settled } from "../../schema/lazy.js";
 import { type Field, presentMembers, type Spec, type TypeNode } from "../../schema/type-node.js";
 import { versionIn } from "../../tree/envelope.js";
 import { ENVELOPE } from "../../tree/keys.js";
@@ -16,17 +19,29 @@ interface Place {
   readonly type: TypeNode | undefined;
   /** What a plain save writes here, which lacks the fields that it leaves out at their default. */
   readonly lean: unknown;
+  /** For the fields of a class that has them one level down: that class, and the version that the file has. */
+  readonly wrapped?: { readonly definition: Definition; readonly version: number } | undefined;
 }
 
 const MERGE_KEY = "<<";
 const FLOW = { schema: "failsafe", lineWidth: 0, collectionStyle: "flow", flowCollectionPadding: false } as const;
 
-const specsOf = (type: TypeNode | undefined): Spec[] => (type ? presentMembers(type).map(({ spec }) => spec) : []);
+const specsOf = (type: TypeNode | undefined): Spec[] =>
+  type ? presentMembers(settled(type)).map(({ spec }) => spec) : [];
 
 function definitionAt(type: TypeNode | undefined, tree: unknown): Definition | undefined {
-  const name = partOf(partOf(tree, ENVELOPE), "object") as string;
+  const name = partOf(partOf(tree, ENVELOPE), "object") as string | undefined;
+  if (name === undefined) {
+    const structs =
+      type && isPlainObject(tree) ? fitStructs(presentMembers(settled(type)).flatMap(structsOf), tree).best : [];
+    return structs[0]?.Class?.[DEFINITION];
+  }
   const classes = specsOf(type).flatMap((spec) => (spec.kind === "class" && findByName(spec.resolve(), name)) || []);
   return classes[0]?.[DEFINITION];
+}
+
+function storedVersion({ envelope }: Definition, tree: unknown): number | undefined {
+  return (envelope ? statedVersion(envelope, partOf(tree, envelope.key))?.version : undefined) ?? versionIn(tree);
 }
 
 function typeOfPart(type: TypeNode | undefined, key: string | number): TypeNode | undefined {
@@ -63,8 +78,12 @@ export class Merger {
 
   /** `unversioned` is the version of an old mapping that has no envelope, if it is not the current one. */
   mapping(old: Block, oldTree: unknown, fresh: Block, freshTree: unknown, place: Place, unversioned?: number): Block {
-    const definition = definitionAt(place.type, freshTree);
-    if (definition) followSteps(old, definition, versionIn(oldTree) ?? unversioned ?? definition.version);
+    const definition = place.wrapped?.definition ?? definitionAt(place.type, freshTree);
+    const wrap = place.wrapped ? undefined : (definition?.envelope || undefined)?.wrap;
+    const version =
+      place.wrapped?.version ??
+      (definition && (storedVersion(definition, oldTree) ?? unversioned ?? definition.version));
+    if (definition && wrap === undefined) followSteps(old, definition, version as number);
     const fields = definition?.fields ?? specsOf(place.type).flatMap((spec) => ("fields" in spec ? spec.fields : []));
     const wanted = new Map(fresh.entries.map((entry) => [entry.key as string, entry]));
     const entries: Entry[] = [];
@@ -80,8 +99,9 @@ export class Merger {
         orphans += entry.above;
         continue;
       }
-      const type = fields.find(({ name }) => name === key)?.type ?? typeOfPart(place.type, key);
-      const edited = target ? this.entry(entry, target, { type, lean: partOf(place.lean, key) }) : entry;
+      const type = fields.find((field) => field.key === key)?.type ?? typeOfPart(place.type, key);
+      const wrapped = key === wrap ? { definition: definition as Definition, version: version as number } : undefined;
+      const edited = target ? this.entry(entry, target, { type, wrapped, lean: partOf(place.lean, key) }) : entry;
       entries.push({ ...edited, above: orphans + edited.above });
       orphans = "";
       wanted.delete(key);

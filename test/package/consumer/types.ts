@@ -2,6 +2,8 @@
 import {
   type ClassOf,
   decode,
+  type Fields,
+  type FieldType,
   fromPlain,
   getPath,
   type InputOf,
@@ -11,6 +13,7 @@ import {
   migration,
   NDArray,
   setPath,
+  type Type,
   t,
   type ValueOf,
   Versioned,
@@ -144,6 +147,55 @@ new Frames({ exact: early });
 new Tree({ children: [new Tree({ children: [] })] });
 new (Versioned({ name: "Defaults", version: 1, fields: { n: t.int().default(0) } }))();
 
+export abstract class Shape extends Versioned({ name: "Shape", version: 1, fields: { id: t.int() } }) {
+  static readonly unit = "mm";
+  abstract area(): number;
+}
+
+export class Disc extends Shape.extend({ name: "Disc", version: 1, fields: { radius: t.float() } }) {
+  area(): number {
+    return this.radius ** 2;
+  }
+}
+Shape.register(Disc);
+
+export interface Folder {
+  folders: Folder[];
+}
+export const folder: Type<Folder> = t.object({ folders: t.list(t.lazy("Folder", () => folder)) });
+
+export class Drawing extends Versioned({
+  name: "Drawing",
+  version: 1,
+  envelope: { key: "v", wrap: "state", spelled: { 1: ["1.0"] } },
+  unknown: "keep",
+  fields: { shapes: t.list(Shape), first: t.of(Shape).storedAs("a:b"), folder, item: t.union(Disc, t.json()) },
+}) {}
+
+export function pageOf<Item extends FieldType>(name: string, item: Item) {
+  return class Page extends Versioned({ name, version: 1, fields: { items: t.list(item), total: t.int() } }) {
+    get first() {
+      return this.items[0];
+    }
+  };
+}
+
+export function tagged<const Tag extends string, F extends Fields>(tag: Tag, fields: F) {
+  return Versioned({ name: tag, version: 1, envelope: false, fields: { type: t.literal(tag), ...fields } });
+}
+
+export class Probes extends pageOf("Probes", Probe) {}
+export class Dot extends tagged("dot", { x: t.float() }) {}
+const anyShape = () => load(Shape, "a.json");
+
+export type ShapeChecks = [
+  Expect<Equal<[Drawing["shapes"], Drawing["first"], Drawing["folder"]], [Shape[], Shape, Folder]>>,
+  Expect<Equal<[typeof Disc.unit, Awaited<ReturnType<typeof anyShape>>], ["mm", Shape]>>,
+  Expect<Equal<[Probes["first"], Dot["type"], Dot["x"]], [Probe, "dot", number]>>,
+];
+new Probes({ items: [thermo], total: 1 });
+new Disc({ id: 1, radius: 2 }).area();
+
 export function misuses(value: Everything): void {
   // @ts-expect-error: a required field is missing
   new Probe({});
@@ -167,6 +219,8 @@ export function misuses(value: Everything): void {
   Versioned({ name: "A", version: 2, fields: {}, migrations: { 1: async (data) => data } });
   // @ts-expect-error: a value of another type
   setPath(value, "inner.a", "1");
+  // @ts-expect-error: an envelope has a key
+  Versioned({ name: "A", version: 1, fields: {}, envelope: { wrap: "state" } });
   // @ts-expect-error: not a subclass
   Probe.register(Tree);
 }
