@@ -51,6 +51,7 @@ export function writeDocument(
     const writer = new Writer(toNatives(traits.native), settings);
     writer.sharing = sharing;
     writer.selection = selectionOf(classOfValue(value as Dict), options);
+    writer.enclosed = false;
     writer.omitsNull = traits.omitsNull === true;
     writer.tableFrom = tableFrom;
     writer.writeTable = writeTable;

@@ -47,7 +47,7 @@ export class Writer extends Walk {
   /** Numbers written since the current instance began that its backend cannot hold. The instance spells them. */
   unspelled = 0;
   /** Whether an envelope of ours is around this place, to list what the backend cannot hold. */
-  enclosed = false;
+  enclosed = true;
   omitsNull = false;
   /** Whether a union makes sure that its value loads as the same member. A trial leaves that to the real pass. */
   checksUnions = true;
