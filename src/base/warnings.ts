@@ -11,6 +11,8 @@ export interface Warning {
     | "RECORD_SKIPPED"
     | "UNKNOWN_OPTION"
     | "COMMENTS_LOST"
+    | "AMBIGUOUS_VALUE"
+    | "EDIT_LOST"
     | "EDIT_NOT_MIGRATED";
   /** The whole text, file and path included. */
   readonly message: string;

@@ -1,5 +1,6 @@
+import { copiedFrom } from "./copies.js";
 import { pack, spell } from "./packed.js";
-import { type Origins, type Part, same } from "./parts.js";
+import { type Origins, type Part, partAt, same } from "./parts.js";
 
 /** An old item and the new item that it has become, by their positions. */
 export type Pair = readonly [from: number, to: number];
@@ -8,7 +9,7 @@ export type Pair = readonly [from: number, to: number];
 const current = (part: Part): Part => part.seen ?? part;
 export const contentOf = (part: Part): string => spell(pack(current(part)));
 
-/** For each new item, the position of the old one that is the same object or else has the same content. */
+/** For each new item, the position of the old one that is the same object, or its original, or else has the same content. */
 function match(old: readonly Part[], next: readonly Part[], origins: Origins): (number | undefined)[] {
   const free = new Map(old.map((part, at) => [part, at]));
   const take = (part: Part | undefined): number | undefined => {
@@ -16,7 +17,11 @@ function match(old: readonly Part[], next: readonly Part[], origins: Origins): (
     free.delete(part as Part);
     return at;
   };
-  const matches = next.map((part) => take(origins.get(part.source)));
+  const takeOriginal = (copy: Part): number | undefined => {
+    const original = copiedFrom(copy, origins);
+    return original && same(partAt(current(original), ["id"]), partAt(copy, ["id"])) ? take(original) : undefined;
+  };
+  const matches = next.map((part) => take(origins.get(part.source))).map((at, to) => at ?? takeOriginal(next[to]));
   const takeIfSame = (from: number, to: number): boolean => {
     if (matches[to] === undefined && free.has(old[from]) && same(current(old[from]), next[to]))
       matches[to] = take(old[from]);
@@ -58,16 +63,48 @@ function inOrder(matches: readonly (number | undefined)[]): Pair[] {
   return pairs.reverse();
 }
 
+/** The texts and numbers directly inside an item, each with its key. */
+function marksOf(part: Part): Map<string | number, string> {
+  const marks = new Map<string | number, string>();
+  if (part.kind === "leaf") return marks;
+  for (const [key, inner] of part.kind === "list" ? part.items.entries() : part.fields) {
+    if (inner.kind === "leaf" && /string|number|bigint/.test(typeof inner.value))
+      marks.set(key, spell([key, pack(inner)]));
+  }
+  return marks;
+}
+
+/**
+ * A test of whether an object of unknown descent is a changed copy of an old item, as from `{ ...item, done: true }`: it has that
+ * item's `id`, or all that tells the item from the others. In doubt it is another item, since an edit that is lost
+ * with a warning is better than one that lands on the wrong row.
+ */
+function copyTest(items: readonly Part[]): (old: Part, next: Part) => boolean {
+  const counts = new Map<string, number>();
+  for (const item of items)
+    for (const mark of marksOf(current(item)).values()) counts.set(mark, (counts.get(mark) ?? 0) + 1);
+  return (old, next) => {
+    const own = [...marksOf(current(old))].filter(([, mark]) => counts.get(mark) === 1);
+    const ids = own.filter(([key]) => key === "id");
+    const marks = marksOf(next);
+    return own.length > 0 && (ids.length > 0 ? ids : own).every(([key, mark]) => marks.get(key) === mark);
+  };
+}
+
 /** The items that stay in a list, in order. */
 export function align(old: readonly Part[], next: readonly Part[], origins: Origins): Pair[] {
   const matches = match(old, next, origins);
   const matched = new Set(matches);
   const pairs: Pair[] = [];
+  let isCopy: ReturnType<typeof copyTest> | undefined;
   let [from, to] = [0, 0];
   for (const anchor of [...inOrder(matches), [old.length, next.length] as const]) {
-    // As many new items where old ones were, as after `map((item) => ({ ...item, done: true }))`, are their edits.
-    if (anchor[0] - from === anchor[1] - to)
-      for (; to < anchor[1]; from++, to++) if (!matched.has(from) && matches[to] === undefined) pairs.push([from, to]);
+    // As many new items where old ones were may be their copies.
+    for (; anchor[0] - from === anchor[1] - to && to < anchor[1]; from++, to++) {
+      if (matched.has(from) || matches[to] !== undefined || next[to].kind === "leaf") continue;
+      isCopy ??= copyTest(old);
+      if (isCopy(old[from], next[to])) pairs.push([from, to]);
+    }
     pairs.push(anchor);
     [from, to] = [anchor[0] + 1, anchor[1] + 1];
   }

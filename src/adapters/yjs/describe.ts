@@ -5,7 +5,8 @@ import { writeValue } from "../../codec/write/value.js";
 import { VIEW_NATIVES, Writer } from "../../codec/write/writer.js";
 import { memberFor } from "../../schema/accept.js";
 import { type Definition, definitionOfValue, fieldsOf } from "../../schema/definition.js";
-import { state } from "../../schema/state.js";
+import { unknownOf } from "../../schema/kept.js";
+import { settled } from "../../schema/lazy.js";
 import type { Field, TypeNode } from "../../schema/type-node.js";
 import { keyToText } from "../../tree/map-keys.js";
 import { fromView, type Group, type Part } from "./parts.js";
@@ -18,15 +19,16 @@ export function storedForm(type: TypeNode, value: unknown, owner: Definition): u
 // `skipDefaults` does not apply: peers can only add to a list together if it is there.
 function describeFields(declared: readonly Field[], values: Dict, source: object, owner: Definition): Group {
   const fields = new Map<string, Part>();
-  for (const [name, kept] of Object.entries(state.preserved?.get(source) ?? {})) fields.set(name, fromView(kept));
-  for (const { name, type } of declared) {
+  for (const [name, kept] of Object.entries(unknownOf(source) ?? {})) fields.set(name, fromView(kept));
+  for (const { name, key, type } of declared) {
     const value = getOwn(values, name);
-    if (value !== undefined || type.modifiers.default) fields.set(name, describe(type, value, owner));
+    if (value !== undefined || type.modifiers.default) fields.set(key, describe(type, value, owner));
   }
   return { kind: "group", fields, source };
 }
 
-function describe(type: TypeNode, value: unknown, owner: Definition): Part {
+function describe(declared: TypeNode, value: unknown, owner: Definition): Part {
+  const type = settled(declared);
   const { spec } = type;
   switch (spec.kind) {
     case "class":

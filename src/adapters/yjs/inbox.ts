@@ -2,6 +2,8 @@ import * as Y from "yjs";
 import { isBytes } from "../../base/brands.js";
 import { BackendError, messageOf } from "../../base/errors.js";
 import { show } from "../../base/show.js";
+import type { Warning } from "../../base/warnings.js";
+import { applyNoticing } from "./lost-edits.js";
 
 /** The origin of the transactions that apply received updates. */
 export const RECEIVED = Symbol("hashpin: received");
@@ -34,15 +36,18 @@ export class Inbox {
     );
   }
 
-  receive(bytes: Uint8Array): void {
+  /** Returns warnings of the edits that could not be kept. */
+  receive(bytes: Uint8Array): Warning[] {
     if (!isBytes(bytes)) throw new BackendError(`expected a Yjs update as a Uint8Array, found ${show(bytes)}`);
     // A copy, because Yjs keeps views of the bytes.
     this.#waiting.push(parse(new Uint8Array(bytes)));
+    const lost: Warning[][] = [];
     const applyReady = (): void => {
       for (let ready = this.#takeReady(); ready.length > 0; ready = this.#takeReady())
-        for (const update of ready) Y.applyUpdate(this.doc, update.bytes);
+        for (const update of ready) lost.push(applyNoticing(this.doc, update.bytes, update.structs));
     };
     Y.transact(this.doc, applyReady, RECEIVED, false);
+    return lost.flat();
   }
 
   #takeReady(): Update[] {

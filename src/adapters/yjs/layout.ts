@@ -88,6 +88,9 @@ export function setPart(place: Place, part: Part | undefined): void {
   if (part) populate(part, place.version);
 }
 
+/** Whether the author of an item is a digest from `share`. Yjs gives peers ids of 32 bits. */
+export const isSharedByDigest = (client: number): boolean => client >= 2 ** 32;
+
 /**
  * Turns a computed part into shared types. Two peers that each did so under their own id would make two lists, and
  * Yjs would drop one with its edits. So the author is a digest of everything that decides the items written: peers

@@ -5,13 +5,15 @@ import { BackendError, DefinitionError, invalid, ValidationError } from "../../b
 import { type Dict, setOwn } from "../../base/objects.js";
 import { rawOf } from "../../base/reactive.js";
 import { show } from "../../base/show.js";
-import { deliver } from "../../base/warnings.js";
+import { deliver, type Warning } from "../../base/warnings.js";
 import { classOfValue, definitionOfValue, requireClass } from "../../schema/definition.js";
 import type { Untyped } from "../../schema/steps.js";
 import type { ClassOf } from "../../schema/type.js";
+import { noteCopy } from "./copies.js";
 import { type Frozen, freeze } from "./freeze.js";
 import { Inbox, RECEIVED } from "./inbox.js";
 import { type Match, removeAll, select, selectToSet } from "./json-path.js";
+import { editsDeletedUnseen, writeEdit } from "./lost-edits.js";
 import { type Reading, Store, subjectOf } from "./store.js";
 
 export interface LiveOptions extends Pick<ReadOptions, "onWarning" | "limits"> {
@@ -48,6 +50,8 @@ export class LiveDocument<Value extends object> {
   /** Unset when the document has changed since it was read. */
   #state: { reading?: Reading; error?: unknown } | undefined;
   #hasNews = false;
+  /** Warnings of lost edits that wait for their transaction to end. */
+  #lost: Warning[] = [];
 
   private constructor(inbox: Inbox, Class: unknown, options: LiveOptions, initial?: object) {
     const { doc } = inbox;
@@ -60,10 +64,12 @@ export class LiveDocument<Value extends object> {
     const stop = this.onUpdate((update) => this.#firstUpdates.push(update));
     this.#current();
     stop();
-    const observe = (_: unknown, { origin }: Y.Transaction): void => {
+    const observe = (_: unknown, transaction: Y.Transaction): void => {
       // Its own migration has been read already.
-      if (origin !== store) this.#state = undefined;
+      if (transaction.origin !== store) this.#state = undefined;
       this.#hasNews = true;
+      // Only now: Yjs is about to forget what was deleted.
+      this.#lost = this.#lost.concat(editsDeletedUnseen(store.root, transaction));
     };
     const announce = (): void => this.#announce();
     store.root.observeDeep(observe);
@@ -109,7 +115,10 @@ export class LiveDocument<Value extends object> {
     return this.#current().error as Error | undefined;
   }
 
-  /** Changes a copy of the value, validates it and writes what differs, in one transaction or not at all. */
+  /**
+   * Changes a copy of the value, validates it and writes what differs, in one transaction or not at all. `change` may
+   * instead return a new instance.
+   */
   mutate(change: (draft: Value) => unknown): void {
     if (this.error) throw this.error;
     this.#commit(() => this.#store.prepareEdit((draft) => requireSynchronous(change(draft as Value))));
@@ -134,6 +143,7 @@ export class LiveDocument<Value extends object> {
       // The deepest first, so that a parent's function sees them.
       for (const { parent, key, value } of [...matches].reverse()) {
         const result = requireSynchronous(change(value));
+        noteCopy(result, value);
         if (result !== undefined) setOwn(parent as Dict, key as string, result);
       }
     });
@@ -167,7 +177,7 @@ export class LiveDocument<Value extends object> {
 
   /** Merges an update. They may come in any order, and more than once. */
   applyUpdate(update: Uint8Array): void {
-    this.#inbox.receive(update);
+    this.#warnOfLost(this.#inbox.receive(update));
   }
 
   /** The whole document as an update, or only what the peer with this state vector lacks. */
@@ -203,15 +213,22 @@ export class LiveDocument<Value extends object> {
     freeze(reading.value);
     this.#state = { reading };
     for (const warning of reading.warnings) {
-      if (this.#warned.has(subjectOf(warning))) continue;
+      if (warning.code !== "EDIT_LOST" && this.#warned.has(subjectOf(warning))) continue;
       this.#warned.add(subjectOf(warning));
       deliver(warning, this.#options);
     }
   }
 
+  /** One warning for a whole merge. */
+  #warnOfLost([first, ...others]: readonly Warning[]): void {
+    const more = others.length > 0 ? ` The same goes for ${others.length} more.` : "";
+    if (first) deliver({ ...first, message: first.message + more }, this.#options);
+  }
+
   #announce(): void {
     if (!this.#hasNews) return;
     this.#current();
+    this.#warnOfLost(this.#lost.splice(0));
     // Settling is a transaction too, at whose end the subscribers have been told.
     if (!this.#hasNews) return;
     this.#hasNews = false;
@@ -240,7 +257,7 @@ export class LiveDocument<Value extends object> {
     if (this.#state !== before)
       throw new DefinitionError("the document changed while an edit was being made. Do not nest one edit in another.");
     this.doc.transact((transaction) => {
-      write();
+      writeEdit(this.#store.root, transaction, write);
       // Inside a caller's own transaction, observers have yet to hear of this.
       if (transaction.changed.size > 0) this.#state = undefined;
     }, this);

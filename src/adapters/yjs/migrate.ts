@@ -4,10 +4,12 @@ import { DEFINITION } from "../../base/marks.js";
 import type { Warning } from "../../base/warnings.js";
 import { checkVersion } from "../../migrate/chain.js";
 import { type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
+import { typesWithin } from "../../schema/lazy.js";
+import type { ReadRecords } from "./hidden-edits.js";
 import { stepKey } from "./layout.js";
 import { fromView, type Group, isPlainGroup, type Origins, type Part, same, toView } from "./parts.js";
 import { readInstance } from "./read.js";
-import { stepResult, typesIn } from "./run-step.js";
+import { stepResult } from "./run-step.js";
 import { follow, recordStep, type StepRecord } from "./step-record.js";
 
 /**
@@ -34,6 +36,7 @@ export class Migrator {
   constructor(
     private readonly loads: (Class: VersionedConstructor, view: unknown) => boolean,
     private readonly warn: (warning: Warning) => void,
+    private readonly records: ReadRecords,
   ) {}
 
   /** `Classes` are those that the part's type can hold. */
@@ -52,10 +55,10 @@ export class Migrator {
     // A record is for ever and reaches every peer, so a faulty step must not write one. The reader reports it.
     if (part.envelope.version < Class[DEFINITION].version && !this.loads(Class, toView(part))) return;
     const { fields } = this.#upgrade(part, Class[DEFINITION]);
-    for (const { name, type } of Class[DEFINITION].fields) {
-      const field = fields.get(name);
+    for (const { name, key, type } of Class[DEFINITION].fields) {
+      const field = fields.get(key);
       if (!field || field.kind === "leaf") continue;
-      const held = typesIn(type).flatMap(({ spec }) => (spec.kind === "class" ? [spec.resolve()] : []));
+      const held = typesWithin([type]).flatMap(({ spec }) => (spec.kind === "class" ? [spec.resolve()] : []));
       if (held.length > 0) this.#visitAt(name, field, held);
     }
   }
@@ -74,10 +77,23 @@ export class Migrator {
       const input = instance.earlier?.get(from) ?? instance;
       const recorded = shared.get(stepKey(from)) as StepRecord | undefined;
       const record = recorded ? this.#rerun(definition, from, input, recorded) : this.#run(definition, from, input);
-      if (!record) continue;
-      shared.set(stepKey(from), record);
-      this.wrote = true;
-      instance = readInstance(shared);
+      if (record) {
+        shared.set(stepKey(from), record);
+        this.wrote = true;
+        instance = readInstance(shared);
+      }
+      const output = instance.earlier?.get(from + 1) ?? instance;
+      for (const keys of this.records.hidden(
+        input,
+        output,
+        from,
+        (recorded ?? record) as StepRecord,
+        recorded && record,
+      )) {
+        const path = formatPath([...this.#keys, ...keys]);
+        const message = `what a peer added or changed here at version ${from} is lost, because a step rewrote this value and a newer peer has edited it too. Upgrade that peer, and make the edit again.`;
+        this.warn({ code: "EDIT_LOST", message: placed(path, message), path });
+      }
     }
     return instance;
   }

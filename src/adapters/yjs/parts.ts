@@ -114,6 +114,13 @@ export function same(left: Part | undefined, right: Part | undefined): boolean {
   return [...left.fields].every(([key, field]) => same(field, right.fields.get(key)));
 }
 
+/** Whether a described part, or one inside it, stands for this very object. */
+export function describes(part: Part, object: object): boolean {
+  if (part.source === object) return true;
+  const inner = part.kind === "leaf" ? [] : part.kind === "list" ? part.items : [...part.fields.values()];
+  return inner.some((other) => describes(other, object));
+}
+
 /** Visits the parts that are at the same place in two trees. */
 export function zip(left: Part, right: Part, visit: (left: Part, right: Part) => void): void {
   visit(left, right);

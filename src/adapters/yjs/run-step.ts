@@ -6,15 +6,10 @@ import { VIEWER } from "../../codec/write/instance.js";
 import { runStep } from "../../migrate/chain.js";
 import { Draft } from "../../migrate/operations.js";
 import type { Definition } from "../../schema/definition.js";
+import { typesWithin } from "../../schema/lazy.js";
 import type { Step } from "../../schema/steps.js";
-import { partsOf, type TypeNode } from "../../schema/type-node.js";
 import { storedForm } from "./describe.js";
 import { fromView, type Group, type Origins, toView } from "./parts.js";
-
-/** A type and those inside it, up to the classes. */
-export function typesIn(type: TypeNode): TypeNode[] {
-  return [type, ...partsOf(type).flatMap(typesIn)];
-}
 
 /** Follows each container through the copies that a step makes, so that one that moves is still the same. */
 class TracingHost extends ReaderHost {
@@ -46,7 +41,7 @@ class TracingHost extends ReaderHost {
 
 /** A step may give the value of a custom type itself, and not its stored form. */
 function encodeCustomValues(view: unknown, definition: Definition): unknown {
-  const types = definition.fields.flatMap(({ type }) => typesIn(type));
+  const types = typesWithin(definition.fields.map(({ type }) => type));
   const visit = (node: unknown): unknown => {
     if (!isObject(node)) return node;
     if (Array.isArray(node) || isPlainObject(node)) {
@@ -64,10 +59,10 @@ function encodeCustomValues(view: unknown, definition: Definition): unknown {
 
 /** An alias is a rename too, and an old peer may still be editing the field under it. */
 function renameAliases(data: Dict, { fields }: Definition): void {
-  for (const { name, type } of fields) {
+  for (const { key, type } of fields) {
     const alias = type.modifiers.aliases?.find((other) => Object.hasOwn(data, other));
-    if (alias === undefined || Object.hasOwn(data, name)) continue;
-    setOwn(data, name, data[alias]);
+    if (alias === undefined || Object.hasOwn(data, key)) continue;
+    setOwn(data, key, data[alias]);
     delete data[alias];
   }
 }

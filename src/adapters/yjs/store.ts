@@ -1,22 +1,26 @@
 import type * as Y from "yjs";
 import type { ReadOptions } from "../../backend/options.js";
-import { BackendError, invalid, VersionError } from "../../base/errors.js";
-import type { Dict } from "../../base/objects.js";
+import { BackendError, DefinitionError, invalid, VersionError } from "../../base/errors.js";
+import { DEFINITION } from "../../base/marks.js";
+import { type Dict, isObject, isPlainObject } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import type { Warning } from "../../base/warnings.js";
 import { finalError, readDocument, writeDocument } from "../../codec/document.js";
 import { Reader } from "../../codec/read/reader.js";
 import { view as viewOf } from "../../codec/read/view.js";
 import { VIEWER } from "../../codec/write/instance.js";
-import type { VersionedConstructor } from "../../schema/definition.js";
+import { definitionOfValue, descendsFrom, type VersionedConstructor } from "../../schema/definition.js";
+import { reachableClasses } from "../../schema/fingerprint.js";
 import { ENVELOPE } from "../../tree/keys.js";
+import { traceMaps } from "./copies.js";
 import { describeInstance } from "./describe.js";
 import { editFields } from "./edit.js";
 import { fillFields } from "./fill.js";
+import { ReadRecords } from "./hidden-edits.js";
 import { FORMAT, FORMAT_KEY, type Place, populate } from "./layout.js";
 import { Migrator } from "./migrate.js";
 import { pack, unpack } from "./packed.js";
-import { fromView, type Group, type Origins, toView, zip } from "./parts.js";
+import { describes, fromView, type Group, type Origins, same, sameEnvelope, toView, zip } from "./parts.js";
 import { readInstance } from "./read.js";
 
 /** Text with a lone surrogate is not among them. */
@@ -32,11 +36,20 @@ export const subjectOf = ({ message, path }: Warning): string => message.slice(p
 
 /** The versioned value in one root Y.Map. Its methods that write belong inside a transaction. */
 export class Store {
+  readonly #records = new ReadRecords();
+
   constructor(
     private readonly Class: VersionedConstructor,
     readonly root: Y.Map<unknown>,
     private readonly limits: ReadOptions["limits"],
-  ) {}
+  ) {
+    const shaped = reachableClasses(Class[DEFINITION]).find(({ envelope }) => envelope !== undefined);
+    if (shaped) {
+      throw new DefinitionError(
+        `${shaped.name} has the option envelope, but a Yjs document keeps versions in its own way. Use a class without it.`,
+      );
+    }
+  }
 
   initialize(value: object): void {
     if (this.root.size > 0)
@@ -53,9 +66,11 @@ export class Store {
       const migrator = new Migrator(
         (Class, view) => this.#loads(Class, view),
         (warning) => warnings.push(warning),
+        this.#records,
       );
       let stored = this.#parts();
       migrator.visit(stored, [this.Class]);
+      this.#records.finish(this.root.doc as Y.Doc);
       if (migrator.wrote) stored = this.#parts();
       const reading = this.#read(toView(stored));
       // The value has the very defaults that are recorded here.
@@ -71,16 +86,33 @@ export class Store {
   }
 
   /** Lets `change` work on a copy of the value and validates the result. Returns what writes the difference. */
-  prepareEdit(change: (draft: object) => void): () => void {
+  prepareEdit(change: (draft: object) => unknown): () => void {
     const stored = this.#parts();
     const draft = this.#read(toView(stored)).value;
     const origins: Origins = new Map();
-    zip(stored, describeInstance(draft), (part, seen) => {
+    const before = describeInstance(draft);
+    zip(stored, before, (part, seen) => {
       part.seen = seen;
       if (seen.kind !== "leaf") origins.set(seen.source, part);
     });
-    change(draft);
-    const next = this.#validate(draft);
+    traceMaps(origins);
+    const returned = change(draft);
+    let next = this.#validate(draft);
+    if (this.#isNewValue(returned, [before, next])) {
+      if (!definitionOfValue(returned) || !same(before, next)) {
+        const found = definitionOfValue(returned)
+          ? "changed its draft and also returned a new value"
+          : "returned a plain object";
+        throw new DefinitionError(
+          `an edit ${found}. Either change the draft, or return a new ${this.Class[DEFINITION].name}.`,
+        );
+      }
+      next = this.#validate(returned);
+      if (!sameEnvelope(before, next))
+        throw new DefinitionError(
+          `an edit returned a ${next.envelope?.object}, but the document holds a ${before.envelope?.object}. Start a new document for it.`,
+        );
+    }
     return () => editFields(stored, next, this.#place, origins);
   }
 
@@ -91,6 +123,7 @@ export class Store {
     const origins: Origins = new Map();
     const view = toView(stored, origins) as Dict;
     const known = new Set(before?.warnings.map(subjectOf));
+    traceMaps(origins);
     change(view);
     const { value, warnings } = this.#read(view);
     // What a load would only warn of is a mistake in an edit.
@@ -104,6 +137,16 @@ export class Store {
       next = unpack(pack(fromView(viewOf(view, new Reader(view, {}, {}, VIEWER))))) as Group;
     zip(next, fromView(view), (part, { source }) => Object.assign(part, { source }));
     return () => editFields(stored, next, this.#place, origins);
+  }
+
+  /** Whether an edit means what it returned as the new value. A short arrow function returns parts of the draft by chance. */
+  #isNewValue(returned: unknown, drafts: readonly Group[]): returned is object {
+    if (!isObject(returned)) return false;
+    const definition = this.Class[DEFINITION];
+    const isWhole = isPlainObject(returned)
+      ? definition.fields.some(({ name }) => Object.hasOwn(returned, name)) && same(drafts[0], drafts[1])
+      : descendsFrom(definitionOfValue(returned), definition);
+    return isWhole && !drafts.some((draft) => describes(draft, returned));
   }
 
   get #place(): Place {
