@@ -97,7 +97,7 @@ export class FieldOperations {
       if (values.every((value) => value === undefined)) continue;
       let returned = false;
       for (const { path, compute } of targets) {
-        const result = this.#compute(compute, values, sources[0].path, bound);
+        const result = this.#compute(compute, values, sources, bound);
         if (result === undefined) continue;
         returned = true;
         if (consume) this.host.noteErased(values, result, Object.values(into));
@@ -115,12 +115,17 @@ export class FieldOperations {
     }
   }
 
-  #compute(compute: Convert, values: readonly unknown[], path: FieldPath, bound: readonly PathKey[]): unknown {
-    const given = values.map((value) => this.host.view(value));
+  #compute(
+    compute: Convert,
+    values: readonly unknown[],
+    sources: readonly Source[],
+    bound: readonly PathKey[],
+  ): unknown {
+    const given = values.map((value, at) => this.host.input(value, () => placeText(sources[at].path, bound)));
     try {
       return synchronous(compute(...given, ...(this.context === undefined ? [] : [this.context])));
     } catch (cause) {
-      throw bound.length === 0 ? cause : new FailureAt(placeText(path, bound), cause);
+      throw bound.length === 0 ? cause : new FailureAt(placeText(sources[0].path, bound), cause);
     }
   }
 

@@ -10,6 +10,8 @@ export interface StepHost {
   readonly mayRewrite: boolean;
   /** A deep copy in the form that is the same for every backend. */
   view(node: unknown): unknown;
+  /** A view for a user's function, with a warning of what it may misread. `place` gives the node's path in its instance. */
+  input(node: unknown, place?: () => string): unknown;
   /** A view of a step's own constant, which shares no array with it either. */
   copy(constant: unknown): unknown;
   /** Where `edited` left a part of `view(stored)` alone, gives it back the readings that the view dropped. */

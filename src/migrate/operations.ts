@@ -110,7 +110,7 @@ export class Draft {
   }
 
   #runFunction({ run, keeps = [] }: Operation & { op: "function" }): void {
-    const copy = this.#host.view(this.data) as Dict;
+    const copy = this.#host.input(this.data) as Dict;
     const returned = synchronous(run(copy, this.#context));
     if (this.#pick(returned)) {
       this.#host.noteErased([this.data], returned, run);

@@ -17,6 +17,7 @@ import { readFields, strangersIn } from "./fields.js";
 import { openAs } from "./instance.js";
 import type { Reader } from "./reader.js";
 import { open, restore, view } from "./view.js";
+import { warnOfWords } from "./yaml-words.js";
 
 function copyArrays(node: unknown): unknown {
   if (node instanceof NDArray) return node.slice();
@@ -48,6 +49,12 @@ export class ReaderHost implements StepHost {
 
   view(node: unknown): unknown {
     return view(node, this.#reader);
+  }
+
+  input(node: unknown, place?: () => string): unknown {
+    const viewed = this.view(node);
+    if (this.#reader.viewDropped) warnOfWords(node, place, this.#reader);
+    return viewed;
   }
 
   copy(constant: unknown): unknown {
