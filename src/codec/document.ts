@@ -55,6 +55,8 @@ export function writeDocument(
     writer.omitsNull = traits.omitsNull === true;
     writer.tableFrom = tableFrom;
     writer.writeTable = writeTable;
+    // A second pass over the same values leaves users' checks to the first.
+    if (sharing?.known && settings.asVersion === undefined) writer.postponedChecks = [];
     const tree = writeInstance(classOfValue(value as Dict), value as Dict, writer) as TreeObject;
     sharing?.finish(writer);
     writer.throwIssues();

@@ -41,6 +41,11 @@ function runCheck({ test, message }: Check, value: unknown, walk: Walk): void {
   }
 }
 
+/** Apart from `checkConstraints`, which would otherwise make a closure's context for every value. */
+function postponed(check: Check, value: unknown, walk: Walk): () => void {
+  return () => runCheck(check, value, walk);
+}
+
 /** Applies `min`, `max`, `pattern` and `check` to a value that already has the right type. */
 export function checkConstraints(type: TypeNode, value: unknown, walk: Walk): void {
   if (value === null || value === undefined) return;
@@ -55,5 +60,8 @@ export function checkConstraints(type: TypeNode, value: unknown, walk: Walk): vo
   for (const pattern of patterns ?? []) {
     if (!pattern.test(value as string)) walk.fail(`expected text that matches ${pattern}, found ${show(value)}`);
   }
-  for (const check of checks ?? []) runCheck(check, value, walk);
+  for (const check of checks ?? []) {
+    if (walk.postponedChecks) walk.postponedChecks.push(postponed(check, value, walk));
+    else runCheck(check, value, walk);
+  }
 }

@@ -4,6 +4,8 @@ import { formatPath, type Issue, type PathKey, ValidationError } from "../base/e
 export class Walk {
   readonly keys: PathKey[] = [];
   readonly issues: Issue[] = [];
+  /** If set, users' checks are listed here and not run, because the same values are walked twice. */
+  postponedChecks: (() => void)[] | undefined;
 
   /** Set by `only` and `omit`. */
   selection: ((keys: readonly PathKey[], key: string) => boolean) | undefined;

@@ -220,6 +220,7 @@ function forkOf(writer: Writer): Writer {
   fork.ancestors.push(...writer.ancestors);
   fork.ancestorDepths.push(...writer.ancestorDepths);
   fork.sharing = writer.sharing;
+  fork.postponedChecks = [];
   fork.enclosed = writer.enclosed;
   return fork;
 }
@@ -240,7 +241,10 @@ export function writeTable(
   try {
     const column = new Gatherer(fork).column(item, values, owner);
     if (column.kind !== "tree" && fork.issues.length === 0 && fork.unspelled === 0) {
-      return new Table(values.length, backed(column, values.length));
+      const table = new Table(values.length, backed(column, values.length));
+      if (!writer.postponedChecks) for (const check of fork.postponedChecks ?? []) check();
+      // Only the rows can give an issue its path.
+      if (fork.issues.length === 0) return table;
     }
   } catch (error) {
     if (error !== INVALID && !(error instanceof HashpinError)) throw error;
