@@ -4,14 +4,20 @@ import { chainFindings, stubFindings } from "../history/audit.js";
 import { typesIn } from "../history/descriptions.js";
 import { diff } from "../history/diff.js";
 import { dependsOnDefault, holdsInstance } from "../history/diff-fields.js";
-import { type Finding, finding } from "../history/findings.js";
+import { type Finding, finding, isError } from "../history/findings.js";
+import { laterFields } from "../history/later-fields.js";
+import { parseFor, placesIn } from "../history/layout-paths.js";
 import { findLocked, type Lock, lockedName } from "../history/lock.js";
 import { harmsOldFiles } from "../history/rules.js";
 import { lockedSnapshot, type Snapshot } from "../history/snapshot.js";
 import { stepFindings } from "../history/step-audit.js";
+import { fieldsTouched, stepsFrom } from "../history/step-text.js";
 import { storedJson } from "../history/stored-json.js";
+import { parseFieldPath, type Segment, samePath, VALUES, withoutMarks } from "../migrate/field-path.js";
 import type { Definition } from "../schema/definition.js";
 import { DocumentSamples } from "./document-samples.js";
+import { Follower } from "./follow.js";
+import { changedAt } from "./sample-paths.js";
 import { type Fault, Trial } from "./trial.js";
 
 export interface FuzzSettings {
@@ -40,8 +46,23 @@ type Excuse = (fault: Pick<Fault, "rule" | "path">) => boolean;
 
 /** Whether a place, such as `probes[2].gain`, is at or inside a field, such as `probes[]`. */
 function isWithin(place: string | undefined, path: string): boolean {
-  const [inner, outer] = [place ?? "", path].map((text) => text.replace(/\[[^\]]*\]/g, "[]"));
-  return inner.startsWith(outer) && /^(?:$|[.[])/.test(inner.slice(outer.length));
+  const [inner, outer] = [place ?? "", path].map((text) => withoutMarks(parseFieldPath(text)));
+  const isAny = (segment: Segment): boolean => typeof segment !== "string";
+  // Waivers may have `[]` for the values of a dict too.
+  const fits = (segment: Segment, at: number): boolean =>
+    segment === inner[at] || isAny(segment) || inner[at] === VALUES;
+  return place !== undefined && outer.length <= inner.length && outer.every(fits);
+}
+
+/** Whether a waiver covers a finding. */
+export function isWaived({ className, rule, path, version = 0 }: Finding, waivers: readonly Waiver[] = []): boolean {
+  return waivers.some(
+    (waiver) =>
+      waiver.class === className &&
+      waiver.version >= version &&
+      (waiver.rule ?? rule) === rule &&
+      (waiver.path === undefined || isWithin(path, waiver.path)),
+  );
 }
 
 const STASH_ONE = "Stash a real file of this version, or test the step with testMigration.";
@@ -103,32 +124,62 @@ export class Fuzzer {
       if (version < oldest || version > definition.version || (old === same && !hasInstanceDefault(old))) continue;
       const waivers = [
         ...(this.settings.waive ?? []).filter((waiver) => waiver.class === name && waiver.version >= version),
-        ...[...pending, ...findings].flatMap(({ path }) => (path ? { path, rule: undefined } : [])),
+        ...[...pending, ...findings.filter(isError)].flatMap(({ path }) => (path ? { path, rule: undefined } : [])),
       ];
       const excused: Excuse = (fault) =>
         (old === same && fault.rule !== "default-changed") ||
         waivers.some(
           ({ rule = fault.rule, path }) => rule === fault.rule && (path === undefined || isWithin(fault.path, path)),
         );
-      const reasoned = stepFindings(definition, old, current, this.settings.thorough === true).filter(
-        (one) => !excused(one),
-      );
-      const sampled = this.sampled(name, old, new Trial(definition, old, versions.slice(index + 1), current), excused);
+      const next = versions[index + 1]?.layout.version < definition.version ? versions[index + 1] : current;
+      const worked = stepFindings(definition, { old, next, current }, this.settings.thorough === true);
+      const reasoned = worked.findings.filter((one) => !excused(one));
+      const documents = this.documents(definition, old);
+      const sampled = this.sampled(name, old, documents, new Trial(definition, old, current), excused);
       // Reasoning names the cause best, and a sample shows it.
       const shown = reasoned.find(({ path }) => path && isWithin(sampled?.path, path));
       findings.unshift(...reasoned.map((one) => (one === shown ? { ...one, input: sampled?.input } : one)));
       if (sampled && !shown && !findings.some(({ message }) => message === sampled.message)) findings.unshift(sampled);
+      const { seed = 1, runs = defaultRuns(old) } = this.settings;
+      const drawn = (): Dict[] => (documents ? fc.sample(documents, { seed, numRuns: runs, unbiased: true }) : []);
+      const isNew = (one: Finding): boolean =>
+        !excused(one) &&
+        !(one.path && isWithin(sampled?.path, one.path)) &&
+        !reasoned.some(({ path }) => path === one.path);
+      findings.unshift(...new Follower(definition, old, next).findings(drawn, worked.judged).filter(isNew));
     }
     return findings;
   }
 
-  private sampled(name: string, old: Snapshot, trial: Trial, excused: Excuse): Finding | undefined {
+  /** Documents of a version, with none of the fields that its nested classes got only later. */
+  private documents(definition: Definition, old: Snapshot): fc.Arbitrary<Dict> | undefined {
+    const { fields, certain } = laterFields(old);
+    const documents = this.samples.instances(old);
+    if (fields.size === 0) return documents;
+    const targets = stepsFrom(definition, old.layout.version)
+      .flatMap(({ step }) => step ?? [])
+      .flatMap((operation) => (operation.op === "convert" ? [] : (fieldsTouched(operation)?.targets ?? [])))
+      .map((text) => withoutMarks(parseFor(text, old)));
+    const later = placesIn(old).filter(
+      ({ type, path }) => fields.has(type) && (certain || targets.some((target) => samePath(target, path))),
+    );
+    return documents?.map((document) =>
+      later.reduce((kept, { path }) => changedAt(kept, path, () => undefined) as Dict, document),
+    );
+  }
+
+  private sampled(
+    name: string,
+    old: Snapshot,
+    documents: fc.Arbitrary<Dict> | undefined,
+    trial: Trial,
+    excused: Excuse,
+  ): Finding | undefined {
     const { version } = old.layout;
     const untested = (reason: string): Finding | undefined => {
       const warning = finding("not-sampled", name, `version ${version} is hardly tested: ${reason}`, STASH_ONE);
       return excused(warning) ? undefined : { ...warning, version, severity: "warning" };
     };
-    const documents = this.samples.instances(old);
     if (!documents) return untested("no data that meets its rules could be generated");
     const { seed = 1, runs = defaultRuns(old) } = this.settings;
     const doubts: Fault[] = [];

@@ -1,5 +1,6 @@
 import { type Issue, MigrationError, messageOf, ValidationError } from "../base/errors.js";
 import { type Dict, getOwn } from "../base/objects.js";
+import { parsePath } from "../base/paths.js";
 import type { Warning } from "../base/warnings.js";
 import { readFields, readStrangers } from "../codec/read/fields.js";
 import { Reader } from "../codec/read/reader.js";
@@ -9,13 +10,14 @@ import { keysOf, typesIn } from "../history/descriptions.js";
 import { contextOf } from "../history/diff.js";
 import { hasOwnRules } from "../history/diff-constraints.js";
 import { dependsOnDefault, valueChanges } from "../history/diff-fields.js";
-import { type LockedField, sortedJson } from "../history/lock.js";
+import { patternOf } from "../history/layout-paths.js";
+import type { LockedField } from "../history/lock.js";
 import { harmsOldFiles } from "../history/rules.js";
 import type { Snapshot } from "../history/snapshot.js";
 import { leftBehind } from "../history/step-audit.js";
 import { codeIn, fieldsTouched, stepsFrom } from "../history/step-text.js";
 import { migrateForward, storedNameOf } from "../migrate/chain.js";
-import type { Definition } from "../schema/definition.js";
+import { type Definition, definitionOfValue } from "../schema/definition.js";
 import { equalValues } from "../schema/equal.js";
 import type { Operation } from "../schema/steps.js";
 import type { Field } from "../schema/type-node.js";
@@ -38,8 +40,6 @@ interface Lineage {
   readonly oldKeys: readonly string[];
   /** Old values that no step has changed are known to load, and generated ones might not. */
   readonly trusted: boolean;
-  /** The field is as it was, and no step names it. */
-  readonly constant: boolean;
 }
 
 /** Loads generated documents of one old version, and tells what goes wrong. */
@@ -52,29 +52,24 @@ export class Trial {
   /** Keeps unknown fields in sight, whatever the class does with them. */
   private readonly owner: Definition;
 
-  /** `between` has the locked versions after the old one. */
   constructor(
     private readonly definition: Definition,
     private readonly old: Snapshot,
-    between: readonly Snapshot[],
-    current: Snapshot,
+    private readonly current: Snapshot,
   ) {
     const { fields, version } = old.layout;
     this.owner = { ...definition, unknown: "preserve" };
     this.operations = stepsFrom(definition, version).flatMap(({ step }) => step ?? []);
     this.ruled = Object.keys(fields).filter((name) => isRuled(fields[name], old, new Set()));
     this.hasDefaults = Object.values(fields).flatMap(typesIn).some(dependsOnDefault);
-    const named = this.operations.flatMap((operation) =>
-      operation.op === "patch"
-        ? operation.patch.flatMap(Object.values).map((path) => String(path).slice(1))
-        : (fieldsTouched(operation)?.sources ?? []),
-    );
     const context = contextOf(old, current);
     this.lineages = definition.fields.map((field) => {
-      const oldName = storedNameOf(definition, version, field.name);
-      const [before, after] = [getOwn(fields, oldName), current.layout.fields[field.name]];
-      if (!before) return { field, oldKeys: [], trusted: false, constant: false };
-      const unlike = ({ layout }: Snapshot): boolean => shapeOf(getOwn(layout.fields, oldName)) !== shapeOf(before);
+      const oldName = storedNameOf(definition, version, field.key);
+      const [before, after] = [
+        getOwn(fields, oldName),
+        current.layout.fields[field.key] ?? current.layout.fields[field.name],
+      ];
+      if (!before) return { field, oldKeys: [], trusted: false };
       const opaque = this.ruled.includes(oldName) || typesIn(before).some(({ kind }) => kind === "class");
       return {
         field,
@@ -83,7 +78,6 @@ export class Trial {
           opaque &&
           !typesIn(before).some(dependsOnDefault) &&
           !valueChanges("", before, after, context).some(harmsOldFiles),
-        constant: oldName === field.name && !named.includes(oldName) && ![...between, current].some(unlike),
       };
     });
   }
@@ -105,10 +99,10 @@ export class Trial {
     const warnings: Warning[] = [];
     const reader = new Reader(stored, { onWarning: (warning) => warnings.push(warning) }, { mayRewrite: true }, VIEWER);
     const data = migrateForward(definition, version, { ...stored }, new ReaderHost(reader));
+    // An instance that a step returned has been validated by its constructor.
+    if (definitionOfValue(data)) return { values: {}, faults: [] };
     const isSettled = ({ trusted, oldKeys, field }: Lineage): boolean =>
-      trusted && valueAt(stored, oldKeys) !== undefined && sameView(valueAt(stored, oldKeys), getOwn(data, field.name));
-    const isLost = ({ constant, oldKeys }: Lineage): boolean =>
-      constant && (valueAt(stored, oldKeys) ?? null) !== null && valueAt(data, oldKeys) === undefined;
+      trusted && valueAt(stored, oldKeys) !== undefined && sameView(valueAt(stored, oldKeys), getOwn(data, field.key));
     const unsettled = this.lineages.filter((one) => !isSettled(one)).map(({ field }) => field);
     const values = readFields(unsettled, data, owner, reader);
     readStrangers(definition.fields, data, owner, reader);
@@ -120,12 +114,11 @@ export class Trial {
       const remedy = "Make a step add or convert this value.";
       return { rule: "step-invalid", path, message: `${from} yield invalid data: ${reason}`, remedy, doubtful };
     };
-    const lost = ({ field: { name } }: Lineage): Fault => {
-      const remedy = `Pass it on in the step or, if it is meant to be reset, say so with drop(${JSON.stringify(name)}).`;
-      return { rule: "field-lost", path: name, message: `${from} lose the value of ${name}`, remedy };
-    };
     const faults = [
-      ...warned("UNKNOWN_FIELD").map(({ path }) => leftBehind(version, path)),
+      ...warned("UNKNOWN_FIELD").map(({ path }) => ({
+        ...leftBehind(version, patternOf(parsePath(path), this.current)),
+        path,
+      })),
       ...reader.issues.map((issue) =>
         invalid(issue.path, `${issue.path}: ${issue.message}`, this.isDoubtfulIssue(issue)),
       ),
@@ -136,7 +129,6 @@ export class Trial {
           this.ruled.some((name) => path.startsWith(name)),
         ),
       ),
-      ...this.lineages.filter(isLost).map(lost),
     ];
     return { values, faults };
   }
@@ -161,12 +153,13 @@ export class Trial {
     }));
   }
 
-  private isDoubtfulIssue({ keys: [key], message }: Issue): boolean {
+  private isDoubtfulIssue({ keys: [name], message }: Issue): boolean {
     if (message.startsWith("the constructor of")) return true;
     if (message.startsWith("missing required field")) return false;
-    const oldName = storedNameOf(this.definition, this.old.layout.version, String(key));
+    const key = this.definition.fields.find((field) => field.name === name)?.key ?? String(name);
+    const oldName = storedNameOf(this.definition, this.old.layout.version, key);
     const feeds = (operation: Operation): boolean =>
-      !!fieldsTouched(operation)?.targets.includes(String(key)) && this.usesRuled(operation);
+      !!fieldsTouched(operation)?.targets.includes(key) && this.usesRuled(operation);
     return this.ruled.includes(oldName) || this.operations.some(feeds);
   }
 
@@ -178,19 +171,15 @@ export class Trial {
 
   private usesRuled(operation: Operation): boolean {
     const code = codeIn(operation);
-    const names = this.lineages.filter(({ oldKeys }) => this.ruled.includes(oldKeys[0])).map(({ field }) => field.name);
+    const names = this.lineages.filter(({ oldKeys }) => this.ruled.includes(oldKeys[0])).map(({ field }) => field.key);
     const words =
-      fieldsTouched(operation)?.sources.map((path) => path.split(".")[0]) ?? code.split(/[^\p{L}\p{N}_$-]+/u);
+      fieldsTouched(operation)?.sources.map((path) => path.split(/[.[]/)[0]) ?? code.split(/[^\p{L}\p{N}_$-]+/u);
     return code !== "" && [...this.ruled, ...names].some((name) => words.includes(name));
   }
 }
 
 function valueAt(data: Dict, keys: readonly string[]): unknown {
   return keys.map((key) => getOwn(data, key)).find((value) => value !== undefined);
-}
-
-function shapeOf(field: LockedField | undefined): string | undefined {
-  return field && sortedJson({ ...field, description: undefined, default: undefined, mayBeMissing: undefined });
 }
 
 function isRuled(type: LockedField, owner: Snapshot, seen: Set<string>): boolean {

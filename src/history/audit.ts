@@ -34,6 +34,17 @@ export function chainFindings({ name, steps, oldestVersion, version, fields }: D
   });
 }
 
+export function downgradeStubFindings({ name, downgrades }: Definition): Finding[] {
+  return downgrades.flatMap(({ from, to, step }) =>
+    step
+      .filter((operation) => codeIn(operation).includes(STUB_MARK))
+      .map((operation) => {
+        const message = `the downgrade from version ${from} to ${to} still has a stub: ${operationText(operation)}`;
+        return finding("step-stub", name, message, `Fill in the function marked ${STUB_MARK}.`, { version: to });
+      }),
+  );
+}
+
 export function stubFindings({ name, steps }: Definition): Finding[] {
   return [...steps].flatMap(([from, step]) =>
     step

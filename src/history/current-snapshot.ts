@@ -10,6 +10,7 @@ import type { Field, TypeNode } from "../schema/type-node.js";
 import { nestedClasses } from "./classes.js";
 import { type Layout, type LockedField, type LockedFields, sortedByKey } from "./lock.js";
 import type { Snapshot } from "./snapshot.js";
+import { describedChecks } from "./standard-checks.js";
 import { storedJson } from "./stored-json.js";
 
 /** The stored form of a default that is the same each time, which is when `skipDefaults` leaves it out. */
@@ -38,7 +39,7 @@ function lockedType(type: TypeNode, owner: Definition): TypeDescription {
     ...("members" in spec && { members: spec.members.map(inner) }),
     ...("wire" in spec && { wire: inner(spec.wire) }),
   };
-  return { ...describeType(type), ...parts } as TypeDescription;
+  return { ...describeType(type), ...describedChecks(type), ...parts } as TypeDescription;
 }
 
 function lockedFields(fields: readonly Field[], owner: Definition): LockedFields {

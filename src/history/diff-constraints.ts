@@ -1,6 +1,7 @@
 import type { TypeDescription } from "../schema/description.js";
 import { boundOf, typesIn } from "./descriptions.js";
 import { type Change, change, HARMLESS, NARROWER, WIDER } from "./rules.js";
+import { schemaChanges } from "./standard-checks.js";
 
 const NUMERIC = ["int", "bigint", "float", "duration", "decimal"];
 
@@ -53,6 +54,7 @@ export function guardChanges(path: string, before: TypeDescription, after: TypeD
   const [from, to] = [before, after].map((type) => countOver(type, ({ checks = 0 }) => checks));
   if (to > from) changes.push(change("constraint-tightened", path, "a check was added", NARROWER));
   if (to < from) changes.push(change("constraint-loosened", path, "a check was removed", WIDER));
+  if (to <= from) changes.push(...schemaChanges(path, before, after, from - to));
   if (!before.hasFallback && after.hasFallback)
     changes.push(change("fallback-added", path, "has a fallback", HARMLESS));
   if (before.hasFallback && !after.hasFallback)

@@ -40,7 +40,7 @@ function partChanges(path: string, before: TypeDescription, after: TypeDescripti
   if (isArray(before) && isArray(after)) return arrayChanges(path, before, after, owners);
   if ("wire" in before && "wire" in after) return typeChanges(path, before.wire, after.wire, owners);
   if ("key" in before && "key" in after) {
-    const values = typeChanges(`${path}[]`, before.value, after.value, owners);
+    const values = typeChanges(`${path}.*`, before.value, after.value, owners);
     return [...keyChanges(path, before.key, after.key, owners), ...values];
   }
   if ("item" in before && "item" in after) return typeChanges(`${path}[]`, before.item, after.item, owners);
@@ -155,6 +155,7 @@ function soleMember(type: TypeDescription): TypeDescription | undefined {
 
 /** The changes between two types, apart from what concerns them as fields. */
 export function typeChanges(path: string, before: TypeDescription, after: TypeDescription, owners: Owners): Change[] {
+  if ("computed" in before) return [];
   let changes = alternativeChanges(path, before, after, owners);
   const [from, to] = [soleMember(before), soleMember(after)];
   if (from?.kind === "enum" && to?.kind === "enum" && from.name !== to.name) {

@@ -75,6 +75,7 @@ const modifiers = shape({
   max: optional(bound),
   patterns: optional(listOf(is("a pattern", isPattern))),
   checks: optional(count),
+  schemas: optional(listOf(object)),
 });
 
 const type: Rule = (value, keys) => {
@@ -111,6 +112,7 @@ const version = shape({
   parent: optional(name),
   subclasses: optional(listOf(name)),
   nested: optional(dictOf(listOf(count, 1))),
+  heirs: optional(dictOf(count)),
   widenings: optional(listOf(text)),
   numbers: dictOf(listOf(is("a name or null", (value) => value === null || typeof value === "string"))),
 });

@@ -15,6 +15,8 @@ export type LockedField = TypeDescription & {
   readonly mayBeMissing?: true;
   /** The stored form of its default. A lock has it only where `skipDefaults` makes the meaning of files depend on it. */
   readonly default?: unknown;
+  /** The JSON Schema of each Standard Schema among its checks that offers one. */
+  readonly schemas?: readonly unknown[];
 };
 
 export type LockedFields = Readonly<Dict<LockedField>>;
@@ -40,6 +42,8 @@ export interface LockedVersion extends Layout {
   readonly widenings?: readonly string[];
   /** Only scaffolded: no files are taken to exist until it is first accepted. */
   readonly draft?: true;
+  /** The classes that extended it when it got this version, each at the version that it had until then. */
+  readonly heirs?: Readonly<Dict<number>>;
   readonly numbers: Numbers;
   /** Covers this entry and the checksum of the one before, so that an edit or a deletion shows. */
   readonly checksum: string;

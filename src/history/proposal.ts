@@ -1,20 +1,25 @@
-import { didYouMean } from "../base/show.js";
-import type { TypeDescription } from "../schema/description.js";
 import {
-  alternativesIn,
-  isOptional,
-  isRequired,
-  keysOf,
-  objectFields,
-  pairFields,
-  withoutUndefined,
-} from "./descriptions.js";
+  type FieldPath,
+  IF_THERE,
+  ITEMS,
+  isWildcard,
+  pathText,
+  type Segment,
+  startsWith,
+  VALUES,
+  withoutMarks,
+} from "../migrate/field-path.js";
+import type { TypeDescription } from "../schema/description.js";
+import { alternativesIn, isRequired, keysOf, membersIn, pairFields, withoutUndefined } from "./descriptions.js";
 import { contextOf } from "./diff.js";
 import { dependsOnDefault, presenceChanges, valueChanges } from "./diff-fields.js";
-import type { Owners } from "./diff-types.js";
+import { areNeighbours, bestPairing, type Clue, canMove, cluesOf, type Level, type Loose } from "./guesses.js";
+import { laterFields } from "./later-fields.js";
+import { heldRange, isRecursive, type Owned, parseFor, partsIn, placesIn } from "./layout-paths.js";
 import type { LockedField, LockedFields } from "./lock.js";
 import { type Change, changeText, harmsOldFiles } from "./rules.js";
 import type { Snapshot } from "./snapshot.js";
+import { areTagged } from "./widening.js";
 
 /** An operation of a proposed step. `guess` says why it may be wrong, and `todo` what a stub is to do. */
 export type Proposed = { readonly field: string; readonly guess?: string | undefined } & (
@@ -23,131 +28,345 @@ export type Proposed = { readonly field: string; readonly guess?: string | undef
   | { readonly op: "add"; readonly value: unknown }
   | { readonly op: "add"; readonly todo: string; readonly type: TypeDescription }
   | { readonly op: "convert"; readonly todo: string; readonly type: TypeDescription; readonly oldType: TypeDescription }
+  | { readonly op: "stamp"; readonly name: string; readonly version: number }
+  /** `older` says that files may hold the class at an earlier version, so that its steps are needed. */
+  | { readonly op: "unstamp"; readonly name: string; readonly version: number; readonly older: boolean }
+  /** `field` is the name of the base. */
+  | { readonly op: "inherit"; readonly version: number }
 );
 
-function harm(before: LockedField, after: LockedField, owners: Owners, path = ""): Change[] {
-  return valueChanges(path, before, after, owners).filter(harmsOldFiles);
-}
-
-function areAlike(left: string, right: string): boolean {
-  const [short, long] = [left.toLowerCase(), right.toLowerCase()].sort((one, other) => one.length - other.length);
-  return (short.length > 2 && long.includes(short)) || (short.length > 3 && didYouMean(short, [long]) !== "");
-}
-
-/** Pairs dropped and added fields where each is the other's only candidate: by type and name, then by either. */
-function guessRenames(
-  dropped: LockedFields,
-  added: LockedFields,
-  owners: Owners,
-): Map<string, { to: string; guess: string }> {
-  const fits = (from: string, to: string): boolean => harm(dropped[from], added[to], owners).length === 0;
-  const same = (from: string, to: string): boolean => valueChanges("", dropped[from], added[to], owners).length === 0;
-  const clues: [string, typeof fits][] = [
-    ["their names and types are alike", (from, to) => fits(from, to) && areAlike(from, to)],
-    ["they have the same type", same],
-    ["the new type takes the old values", fits],
-    ["their names are alike", areAlike],
-  ];
-  const renames = new Map<string, { to: string; guess: string }>();
-  const [sources, targets] = [new Set(Object.keys(dropped)), new Set(Object.keys(added))];
-  for (const [guess, match] of clues) {
-    for (const from of sources) {
-      const [to, ...others] = [...targets].filter((name) => match(from, name));
-      if (to === undefined || others.length > 0 || [...sources].some((name) => name !== from && match(name, to)))
-        continue;
-      renames.set(from, { to, guess });
-      sources.delete(from);
-      targets.delete(to);
-    }
-  }
-  return renames;
+export interface ProposalOptions {
+  readonly guess: boolean;
+  /** Whether to reach inside a field with paths, rather than leave a stub for all of it. */
+  readonly dotted: boolean;
+  /** Fields of other classes that a dropped one may have moved to, by their name and in words. */
+  readonly elsewhere?: readonly { readonly name: string; readonly text: string; readonly isNew: boolean }[];
+  /** For a downgrade: the step that it undoes, whose renames are then the only ones. */
+  readonly undoes?: readonly Proposed[];
 }
 
 /** A value for a field that old files lack: the empty one where its type has one, or else a stub. */
-function filling(field: string, type: LockedField, guessing: boolean): Proposed {
+function filling(path: FieldPath, type: LockedField, guessing: boolean): Proposed {
+  const field = addedText(path);
   const { values, open } = alternativesIn(withoutUndefined(type));
   const collection = open.find(
     (member) => ("item" in member || "key" in member) && !Number(member.min) && !member.checks,
   );
   const value = values.includes(null) ? null : collection && ("item" in collection ? [] : {});
   if (guessing && value !== undefined) return { op: "add", field, value, guess: "old files have nothing to put in it" };
-  return { op: "add", field, type: withoutUndefined(type), todo: `give old files a value for ${field}` };
+  return { op: "add", field, type: withoutUndefined(type), todo: `give old files a value for ${textOf(path)}` };
 }
 
-function unpaired(fields: LockedFields, paired: Iterable<string>): LockedFields {
-  const names = new Set(paired);
-  return Object.fromEntries(Object.entries(fields).filter(([name]) => !names.has(name)));
+const textOf = (path: FieldPath): string => pathText(withoutMarks(path));
+
+/** Only `add` makes the objects on its way, and then only those after the last wildcard. */
+function addedText(path: FieldPath): string {
+  return pathText(path.filter((segment, at) => segment !== IF_THERE || at > path.findLastIndex(isWildcard)));
+}
+
+const pathOf = ({ level, name }: Loose): FieldPath => [...level.path, name];
+const isInside = (one: Loose, outer: Loose): boolean =>
+  one === outer || (one.level.within !== undefined && isInside(one.level.within, outer));
+
+/** The fields of a type that is one object or class, or that and null, with the class that declares them. */
+function structOf({ type, owner }: Owned): { fields: LockedFields; owner: Snapshot; isClass: boolean } | undefined {
+  const { values, open } = alternativesIn(type);
+  if (isRecursive(type) || open.length !== 1 || values.some((value) => value !== null)) return undefined;
+  if ("fields" in open[0]) return { fields: open[0].fields, owner, isClass: false };
+  const held = open[0].kind === "class" ? owner.nested(open[0].name) : undefined;
+  return held && { fields: held.layout.fields, owner: held, isClass: true };
+}
+
+function holdsFields(owned: Owned): boolean {
+  return partsIn(owned).some((part) => typeof part.segment === "string" || holdsFields(part));
 }
 
 class Proposer {
+  /** In the order of the step. Drops come late, so that a stub can still be made to derive its value from them. */
+  private readonly moves: Proposed[] = [];
+  private readonly changes: Proposed[] = [];
+  private readonly stamps: Proposed[] = [];
+  private dropped: Loose[] = [];
+  private added: Loose[] = [];
+  /** The new objects that a moved field goes into. */
+  private readonly built = new Set<Loose>();
+  /** The objects that a field has moved into or out of. */
+  private settled: Loose[] = [];
+  /** The nested classes around the place at hand, to end recursion. */
+  private readonly open: string[];
+  private readonly later: ReadonlySet<LockedField>;
+
   constructor(
-    private readonly owners: Owners,
-    private readonly guessing: boolean,
-    /** Whether to reach into a `t.object` with dotted paths, rather than leave a stub for all of it. */
-    private readonly dotted: boolean,
-  ) {}
-
-  fields(before: LockedFields, after: LockedFields, prefix = ""): Proposed[] {
-    const pairs = pairFields(before, after);
-    const guesses = this.guessing
-      ? guessRenames(unpaired(before, pairs.keys()), unpaired(after, pairs.values()), this.owners)
-      : undefined;
-    for (const [from, { to }] of guesses ?? []) pairs.set(from, to);
-    const [dropped, added] = [unpaired(before, pairs.keys()), unpaired(after, pairs.values())];
-
-    const renames: Proposed[] = [];
-    const changes: Proposed[] = [];
-    for (const [from, to] of pairs) {
-      const kept = this.kept(prefix + to, before[from], after[to]);
-      // An operation finds a field by its name alone.
-      const stays = (key: string): boolean => key === to || (kept.length === 0 && keysOf(to, after[to]).includes(key));
-      for (const key of keysOf(from, before[from]).filter((one) => !stays(one))) {
-        renames.push({ op: "rename", from: prefix + key, field: prefix + to, guess: guesses?.get(key)?.guess });
-      }
-      changes.push(...kept);
-    }
-    const adds = Object.entries(added).flatMap(([name, type]) =>
-      isRequired(type) ? filling(prefix + name, type, this.guessing) : [],
-    );
-    const guess =
-      Object.keys(added).length > 0 ? `it may instead have become ${Object.keys(added).join(" or ")}` : undefined;
-    const drops = Object.entries(dropped).flatMap(([name, type]) =>
-      keysOf(name, type).map((key): Proposed => ({ op: "drop", field: prefix + key, guess })),
-    );
-    // Drops come last, so that a stub can still be made to derive its value from them.
-    return [...renames, ...changes, ...adds, ...drops];
+    private readonly before: Snapshot,
+    private readonly after: Snapshot,
+    private readonly options: ProposalOptions,
+  ) {
+    this.open = [after.name];
+    this.later = options.undoes ? new Set() : laterFields(before).fields;
   }
 
-  private kept(field: string, before: LockedField, after: LockedField): Proposed[] {
-    const unfit = harm(before, after, this.owners, field);
-    const proposed: Proposed[] = [];
-    const lacking = presenceChanges(field, before, after).some(harmsOldFiles);
-    // A default that files left out is an old value like any other, so it comes before the conversion.
-    if (dependsOnDefault(before) && (lacking || unfit.length > 0))
-      proposed.push({ op: "add", field, value: before.default });
-    const [from, to] = [objectFields(before), objectFields(after)];
-    const inside = unfit.every(({ path }) => path !== field) && !isOptional(before) && !before.mayBeMissing;
-    const hasDots = Object.keys({ ...from, ...to }).some((name) => name.includes("."));
-    if (unfit.length > 0 && this.dotted && from && to && inside && !hasDots) {
-      proposed.push(...this.fields(from, to, `${field}.`));
-    } else if (unfit.length > 0) {
-      proposed.push({
-        op: "convert",
-        field,
-        oldType: withoutUndefined(before),
-        type: after,
-        todo: unfit.map(changeText).join("; "),
-      });
+  finish(): Proposed[] {
+    const clues = this.clues();
+    for (;;) {
+      const [dropped, added] = [this.dropped, this.added].map((side) =>
+        side.filter((one) => !this.settled.includes(one)),
+      );
+      const pairing = bestPairing(dropped, added, clues);
+      if (!pairing) break;
+      this.move(
+        pairing.from,
+        pairing.to,
+        this.options.undoes && areNeighbours(pairing.from, pairing.to) ? undefined : pairing.guess,
+      );
     }
-    if (lacking && !dependsOnDefault(before)) proposed.push(filling(field, after, this.guessing));
-    return proposed;
+    const isOwn = ({ level }: Loose): boolean => !level.foreign && (!level.within || this.built.has(level.within));
+    const adds = this.added
+      .filter((one) => isOwn(one) && !this.built.has(one) && isRequired(one.type))
+      .map((one) => filling(pathOf(one), one.type, this.guessesValues));
+    const drops = this.dropped
+      .filter(isOwn)
+      .flatMap((one) =>
+        keysOf(one.name, one.type).map(
+          (key): Proposed => ({ op: "drop", field: textOf([...one.level.path, key]), guess: this.doubtAbout(one) }),
+        ),
+      );
+    return [...this.moves, ...this.changes, ...adds, ...drops, ...this.stamps];
+  }
+
+  /** Compares the fields of two objects, and notes those that only one has. */
+  fields(before: Omit<Owned, "type"> & { fields: LockedFields }, after: typeof before, level: Level): void {
+    const pairs = pairFields(before.fields, after.fields);
+    const loose = ({ fields, owner }: typeof before, name: string): Loose => ({
+      name,
+      type: fields[name],
+      owner,
+      level,
+    });
+    for (const name of Object.keys(before.fields)) if (!pairs.has(name)) this.note(loose(before, name), this.dropped);
+    const kept = new Set(pairs.values());
+    for (const name of Object.keys(after.fields)) if (!kept.has(name)) this.note(loose(after, name), this.added);
+    for (const [from, to] of pairs) {
+      const [old, now] = [loose(before, from), loose(after, to)];
+      // A nested class may have been given a field, and accepted, since these files were written.
+      if (level.foreign && this.later.has(old.type)) this.added.push(now);
+      this.kept(old, now);
+    }
+  }
+
+  private get guessesValues(): boolean {
+    return this.options.guess && !this.options.undoes;
+  }
+
+  private clues(): Clue[] {
+    const { guess, undoes } = this.options;
+    if (undoes) {
+      const last = (text: string): Segment | undefined => parseFor(text, this.before, this.after).at(-1);
+      const names = undoes.flatMap((one) => (one.op === "rename" ? [[last(one.field), last(one.from)]] : []));
+      const wasRenamed = (a: Loose, b: Loose): boolean => names.some(([now, old]) => now === a.name && old === b.name);
+      return [areNeighbours, canMove].map((can) => ["it undoes the move", (a, b) => can(a, b) && wasRenamed(a, b)]);
+    }
+    const same = (from: Loose, to: Loose): boolean => this.changesOf(from, to).length === 0;
+    return guess ? cluesOf({ fits: (from, to) => this.harm(from, to).length === 0, same }) : [];
+  }
+
+  private changesOf(before: Owned, after: Owned, path = ""): Change[] {
+    const changes = valueChanges(path, before.type, after.type, contextOf(before.owner, after.owner));
+    // A nested class has downgrades of its own.
+    return this.options.undoes ? changes.filter(({ rule }) => rule !== "nested-version-changed") : changes;
+  }
+
+  private harm(before: Owned, after: Owned, path = ""): Change[] {
+    return this.changesOf(before, after, path).filter(harmsOldFiles);
+  }
+
+  /** Notes a field that one side lacks, and those inside it, which may have come from elsewhere or gone there. */
+  private note(one: Loose, side: Loose[], around = this.open): void {
+    side.push(one);
+    const struct = this.options.dotted ? structOf(one) : undefined;
+    if (!struct || (struct.isClass && around.includes(struct.owner.name))) return;
+    const isSure = side === this.added || isAlwaysThere(one.type);
+    const path: FieldPath = isRequired(one.type) ? pathOf(one) : [...pathOf(one), IF_THERE];
+    const level = { path, sure: one.level.sure && isSure, foreign: one.level.foreign, within: one };
+    for (const [name, type] of Object.entries(struct.fields))
+      this.note({ name, type, owner: struct.owner, level }, side, [...around, struct.owner.name]);
+  }
+
+  private move(from: Loose, to: Loose, guess: string | undefined): void {
+    const isAround = (outer: Loose, inner: Loose): boolean => outer !== inner && isInside(inner, outer);
+    this.dropped = this.dropped.filter((one) => !isInside(one, from));
+    this.added = this.added.filter((one) => !isInside(one, to));
+    for (const outer of this.added.filter((one) => isAround(one, to) && !this.built.has(one))) this.build(outer);
+    // An object that a value has left or entered is no longer the same as another.
+    this.settled = [
+      ...this.settled,
+      ...[...this.dropped, ...this.added].filter((one) => isAround(one, from) || isAround(one, to)),
+    ];
+    const mayLack = from.level !== to.level && !from.level.sure && isRequired(from.type);
+    const type: LockedField = mayLack
+      ? { kind: "union", members: [...membersIn(from.type), { kind: "undefined" }] }
+      : from.type;
+    this.kept({ ...from, type }, to, guess);
+  }
+
+  private build(outer: Loose): void {
+    this.built.add(outer);
+    if (outer.level.foreign) return;
+    const struct = structOf(outer);
+    if (isRequired(outer.type)) this.moves.push({ op: "add", field: addedText(pathOf(outer)), value: {} });
+    if (struct?.isClass) this.stamp(pathOf(outer), struct.owner);
+  }
+
+  private stamp(path: FieldPath, { name, layout }: Snapshot): void {
+    this.stamps.unshift({ op: "stamp", field: textOf(path), name, version: layout.version });
+  }
+
+  /** Why a drop may be wrong: a value that goes may have been meant to turn up somewhere else. */
+  private doubtAbout(one: Loose): string | undefined {
+    if (this.options.undoes) return undefined;
+    const going = this.dropped.filter((other) => isInside(other, one));
+    if (going.length === 1 && this.settled.includes(one)) return undefined;
+    const names = going.map(({ name }) => name);
+    const namesakes = placesIn(this.after).filter(({ path }) => names.includes(path.at(-1) as string));
+    const candidates = new Set([
+      ...this.added
+        .filter((other) => !this.built.has(other) && !other.level.within)
+        .map((other) => textOf(pathOf(other))),
+      ...this.added
+        .filter(({ level }) => level.within && this.built.has(level.within))
+        .map((other) => textOf(pathOf(other))),
+      ...namesakes.map(({ path }) => pathText(path)),
+      ...(this.options.elsewhere ?? [])
+        .filter(({ name, isNew }) => isNew || names.includes(name))
+        .map(({ text }) => text),
+    ]);
+    return candidates.size > 0 ? `it may instead have become ${[...candidates].slice(0, 6).join(" or ")}` : undefined;
+  }
+
+  /** An old field that goes on as a new one, in the same place or another. */
+  private kept(before: Loose, after: Loose, guess?: string): void {
+    const path = pathOf(after);
+    const { level } = after;
+    if (level.foreign && before.level === level) {
+      this.inside(before, after, path, level);
+      return;
+    }
+    const unfit = this.harm(before, after).length > 0;
+    const lacking = presenceChanges("", before.type, after.type).some(harmsOldFiles);
+    // An operation finds a field by its stored key alone.
+    const stays = (key: string): boolean =>
+      before.level === level &&
+      (key === after.name || (!unfit && !lacking && keysOf(after.name, after.type).includes(key)));
+    for (const key of keysOf(before.name, before.type).filter((one) => !stays(one))) {
+      const from = textOf([...before.level.path, key]);
+      this.moves.push({ op: "rename", from, field: textOf(path), guess: key === before.name ? guess : undefined });
+    }
+    // A default that files left out is an old value like any other, so it comes before the conversion.
+    if (dependsOnDefault(before.type) && (lacking || unfit))
+      this.moves.push({ op: "add", field: addedText(path), value: before.type.default });
+    this.value(before, after, path, { ...level, foreign: false });
+    if (lacking && !dependsOnDefault(before.type)) this.changes.push(filling(path, after.type, this.guessesValues));
+  }
+
+  private value(before: Owned, after: Owned, path: FieldPath, level: Level): void {
+    if (this.options.dotted && this.inside(before, after, path, level)) return;
+    const unfit = this.harm(before, after, textOf(path));
+    if (unfit.length === 0 || level.foreign) return;
+    const todo = unfit.map(changeText).join("; ");
+    this.changes.push({
+      op: "convert",
+      field: textOf(path),
+      oldType: withoutUndefined(before.type),
+      type: after.type,
+      todo,
+    });
+  }
+
+  /** Goes on inside a value. False if it has changed as a whole. */
+  private inside(before: Owned, after: Owned, path: FieldPath, level: Level): boolean {
+    if (isRecursive(before.type) || isRecursive(after.type)) return false;
+    if (this.struct(before, after, path, level)) return true;
+    const isWhole = ({ path: at }: Change): boolean => at === "" || at.startsWith("[key]");
+    if (!holdsFields(before) || this.harm(before, after).some(isWhole)) return false;
+    const [olds, news] = [before, after].map(({ type }) => alternativesIn(type).open);
+    if (olds.length !== 1 || news.length !== 1) return this.members(before, after, path, level);
+    const [old, now] = [olds[0], news[0]];
+    let parts: [Segment, TypeDescription, TypeDescription][];
+    if ("item" in old && "item" in now) parts = [[ITEMS, old.item, now.item]];
+    else if ("value" in old && "value" in now) parts = [[VALUES, old.value, now.value]];
+    else if ("items" in old && "items" in now) parts = old.items.map((item, index) => [index, item, now.items[index]]);
+    else return false;
+    const outer: FieldPath = isAlwaysThere(before.type) ? path : [...path, IF_THERE];
+    for (const [segment, from, to] of parts) {
+      const sure = isWildcard(segment) || (level.sure && outer === path);
+      this.value({ ...before, type: from }, { ...after, type: to }, [...outer, segment], { ...level, sure });
+    }
+    return true;
+  }
+
+  /** Goes on inside an object or an instance, either of which may have become the other. */
+  private struct(before: Owned, after: Owned, path: FieldPath, level: Level): boolean {
+    const [from, to] = [structOf(before), structOf(after)];
+    if (!from || !to) return false;
+    const isNested = from.isClass && to.isClass;
+    if (from.isClass === to.isClass) {
+      if (this.harm(before, after).some((one) => one.path === "")) return false;
+    } else {
+      const takesNull = ({ type }: Owned): boolean => alternativesIn(withoutUndefined(type)).values.includes(null);
+      // One object cannot stand for the subclasses that files may hold.
+      if ((takesNull(before) && !takesNull(after)) || (from.isClass && from.owner.layout.subclasses)) return false;
+    }
+    if ((isNested && this.open.includes(to.owner.name)) || (level.foreign && from.isClass !== to.isClass)) return true;
+    if (from.isClass && !to.isClass) {
+      const { name, layout } = from.owner;
+      const older = !this.options.undoes && (layout.version > 1 || heldRange(before.owner, name).length > 1);
+      this.moves.push({ op: "unstamp", field: textOf(path), name, version: layout.version, older });
+    }
+    if (to.isClass && !from.isClass) this.stamp(path, to.owner);
+    const mayLack = !isRequired(before.type);
+    if (to.isClass) this.open.push(to.owner.name);
+    this.fields(from, to, {
+      path: mayLack ? [...path, IF_THERE] : path,
+      sure: level.sure && isAlwaysThere(before.type),
+      foreign: level.foreign || isNested,
+    });
+    if (to.isClass) this.open.pop();
+    return true;
+  }
+
+  /** Goes on inside the objects of a union, where each operation can reach only the member that it is meant for. */
+  private members(before: Owned, after: Owned, path: FieldPath, level: Level): boolean {
+    const [olds, news] = [before, after].map(({ type }) => alternativesIn(type).open);
+    if (level.foreign || !olds.every((old) => "fields" in old)) return false;
+    const found: Proposed[][] = [];
+    for (const old of olds) {
+      const [now, ...others] = news.filter((one) => "fields" in one && !areTagged(old, one));
+      if (!now || others.length > 0) return false;
+      const inner = new Proposer(this.before, this.after, this.options);
+      inner.value({ ...before, type: old }, { ...after, type: now }, [...path, IF_THERE], { ...level, sure: false });
+      found.push(inner.finish());
+    }
+    const isSafe = (one: Proposed, member: TypeDescription, index: number): boolean => {
+      if (found[index].some((other) => JSON.stringify(other) === JSON.stringify(one))) return true;
+      const source = parseFor(one.op === "rename" ? one.from : one.field, this.before, this.after);
+      const reaches = ({ segment }: { segment: Segment }): boolean =>
+        startsWith(withoutMarks(source), withoutMarks([...path, segment]));
+      return one.op !== "add" && !partsIn({ ...before, type: member }).some(reaches);
+    };
+    if (!found.flat().every((one) => olds.every((member, index) => isSafe(one, member, index)))) return false;
+    this.changes.push(...new Map(found.flat().map((one) => [JSON.stringify(one), one])).values());
+    return true;
   }
 }
 
+/** Whether every file that the program wrote has a value there. */
+function isAlwaysThere(type: LockedField): boolean {
+  return !type.mayBeMissing && alternativesIn(type).values.length === 0;
+}
+
 /** The operations that take the files of one version to the next, as far as the difference between them tells. */
-export function propose(before: Snapshot, after: Snapshot, options: { guess: boolean; dotted: boolean }): Proposed[] {
-  return new Proposer(contextOf(before, after), options.guess, options.dotted).fields(
-    before.layout.fields,
-    after.layout.fields,
-  );
+export function propose(before: Snapshot, after: Snapshot, options: ProposalOptions): Proposed[] {
+  const proposer = new Proposer(before, after, options);
+  const [from, to] = [before, after].map((owner) => ({ fields: owner.layout.fields, owner }));
+  proposer.fields(from, to, { path: [], sure: true, foreign: false });
+  return proposer.finish();
 }

@@ -3,6 +3,7 @@ import type { Definition } from "../schema/definition.js";
 import { isRequired, typesIn } from "./descriptions.js";
 import { diff } from "./diff.js";
 import { dependsOnDefault, holdsInstance } from "./diff-fields.js";
+import { lockedHeirs } from "./family.js";
 import {
   checksumOf,
   type Layout,
@@ -67,6 +68,8 @@ export interface RecordOptions {
   /** No code from before the changes within this version is still in use. */
   readonly readersUpdated?: boolean | undefined;
   readonly draft?: true | undefined;
+  /** The lock before this command, if it has recorded other classes since. */
+  readonly started?: Lock;
 }
 
 /** A lock in which the class is as it is now. Earlier versions stay as they are; the same and later ones are replaced. */
@@ -74,7 +77,7 @@ export function record(
   lock: Lock,
   definition: Definition,
   current: Snapshot,
-  { readersUpdated, draft }: RecordOptions = {},
+  { readersUpdated, draft, started = lock }: RecordOptions = {},
 ): Lock {
   const { name, oldNames, oldestVersion, version, fields: declared } = definition;
   const key = lockedName(lock, name, ...oldNames);
@@ -97,6 +100,7 @@ export function record(
     nested: nestedToLock(current.layout, same),
     widenings: replaced && !readersUpdated ? wideningsToLock(current, replaced, same.widenings) : undefined,
     draft,
+    heirs: same ? same.heirs : base && lockedHeirs(started, [name, ...oldNames]),
     numbers: sortedByKey(assignNumbers(inDeclaredOrder, base, renames)),
   };
   const sealed: LockedVersion = { ...entry, checksum: checksumOf(entry, earlier.at(-1)) };

@@ -7,6 +7,8 @@ export interface Snapshot {
   readonly oldNames: readonly string[];
   readonly layout: Layout;
   nested(name: string): Snapshot | undefined;
+  /** Of a locked version: a nested class at each version that went with it. */
+  everyNested?(name: string): Snapshot[] | undefined;
 }
 
 /** A locked version, by default the latest. Nested classes are at the last version that it went with. */
@@ -17,7 +19,9 @@ export function lockedSnapshot(lock: Lock, storedName: string, version?: number)
   const layout = version === undefined ? latestOf(locked) : locked.versions.find((one) => one.version === version);
   const nested = (other: string): Snapshot | undefined =>
     lockedSnapshot(lock, other, getOwn(layout?.nested ?? {}, other)?.at(-1));
-  return layout && { name, oldNames: locked.oldNames ?? [], layout, nested };
+  const everyNested = (other: string): Snapshot[] | undefined =>
+    getOwn(layout?.nested ?? {}, other)?.flatMap((held) => lockedSnapshot(lock, other, held) ?? []);
+  return layout && { name, oldNames: locked.oldNames ?? [], layout, nested, everyNested };
 }
 
 /** Every locked version of a class, oldest first. */

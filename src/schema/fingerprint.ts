@@ -33,17 +33,21 @@ function canonicalText(value: unknown, key = "", inEnum = false): string {
   return `{${entries.map(([name, part]) => `${JSON.stringify(name)}:${canonicalText(part, isFields ? "" : name, isEnum)}`)}}`;
 }
 
-export function fingerprintOf(root: Definition): string {
-  const [own, ...nested] = reachableClasses(root).map(({ name, version, unknown, envelope, fields }) =>
-    canonicalText({
-      name,
-      version,
-      unknown,
-      ...(envelope !== undefined && { envelope }),
-      fields: describeFields(fields),
-    }),
+type Covered = Pick<Definition, "name" | "version" | "unknown"> & {
+  readonly envelope?: Definition["envelope"];
+  readonly fields: Schema["fields"];
+};
+
+/** The fingerprint of the first of these classes, which holds the others. */
+export function digestOfClasses(classes: readonly Covered[]): string {
+  const [own, ...nested] = classes.map(({ name, version, unknown, envelope, fields }) =>
+    canonicalText({ name, version, unknown, ...(envelope !== undefined && { envelope }), fields }),
   );
   return digest([own, ...nested.sort(compareText)].join("\n"));
+}
+
+export function fingerprintOf(root: Definition): string {
+  return digestOfClasses(reachableClasses(root).map((one) => ({ ...one, fields: describeFields(one.fields) })));
 }
 
 const schemas = new WeakMap<Definition, Schema>();

@@ -1,13 +1,14 @@
 import { DEFINITION } from "../base/marks.js";
 import { isPlainObject } from "../base/objects.js";
 import { forwardFindings } from "../check/forward.js";
-import { Fuzzer, type FuzzSettings } from "../check/fuzz.js";
+import { Fuzzer, type FuzzSettings, isWaived } from "../check/fuzz.js";
 import { heldNow } from "../check/sample.js";
 import { checkStash, type StashOptions } from "../check/stash.js";
 import { compareWithLock, editFindings, harmText, stubFindings } from "../history/audit.js";
 import { classesIn, withNested } from "../history/classes.js";
 import { currentSnapshot } from "../history/current-snapshot.js";
 import { diff } from "../history/diff.js";
+import { familyFindings } from "../history/family.js";
 import { type Finding, finding, throwErrors } from "../history/findings.js";
 import type { Lock } from "../history/lock.js";
 import { requireLock } from "../history/lock-check.js";
@@ -60,7 +61,10 @@ export function assertSchemasUnchanged(classes: Classes, options: LockOptions = 
  * it, but says nothing of its options or of the fields of nested classes.
  */
 export function diffSchemas(before: ClassOf<object> | Schema, after: ClassOf<object> | Schema): Change[] {
-  return diff(snapshotOf(before), snapshotOf(after), { deep: true });
+  // Programs match on these paths, which have always had `[]` for the values of a dict too.
+  const spelled = (path: string): string => path.replace(/("(?:[^"\\]|\\.)*")|\.\*/g, (_, quoted) => quoted ?? "[]");
+  const changes = diff(snapshotOf(before), snapshotOf(after), { deep: true });
+  return changes.map((found) => ({ ...found, path: spelled(found.path) }));
 }
 
 /** The findings about one pair of classes and, through them, about each pair of nested classes. */
@@ -136,7 +140,8 @@ export function fuzzMigrations(classes: Classes, options: LockOptions & FuzzSett
     const versions = lockedVersions(lock, definition);
     const { harm, drift } = compareWithLock(lock, definition, current);
     if (versions.length === 0) return drift;
-    return [...harm, ...stubFindings(definition), ...fuzzer.findings(definition, versions, current)];
+    const lacked = familyFindings(lock, definition).filter((found) => !isWaived(found, options.waive));
+    return [...harm, ...lacked, ...stubFindings(definition), ...fuzzer.findings(definition, versions, current)];
   });
   return throwErrors(findings);
 }

@@ -45,7 +45,7 @@ async function accept(
   let lock: Lock = gone.reduce(forget, before);
   const accepted = definitions.flatMap((definition) => {
     const { name, oldNames, version, hash } = definition;
-    lock = record(lock, definition, currentSnapshot(definition), flags);
+    lock = record(lock, definition, currentSnapshot(definition), { ...flags, started: before });
     const pinned = pin(sources, definition);
     const locked =
       lockedName(before, name, ...oldNames) !== name ||

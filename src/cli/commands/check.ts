@@ -1,20 +1,23 @@
 import type { Command } from "commander";
 import { DEFINITION } from "../../base/marks.js";
 import { forwardFindings } from "../../check/forward.js";
-import { Fuzzer, type FuzzSettings } from "../../check/fuzz.js";
+import { Fuzzer, type FuzzSettings, isWaived } from "../../check/fuzz.js";
 import { checkStash } from "../../check/stash.js";
 import {
   chainFindings,
   compareWithLock,
+  downgradeStubFindings,
   editFindings,
   pinFindings,
   removalFindings,
   stubFindings,
 } from "../../history/audit.js";
 import { currentSnapshot } from "../../history/current-snapshot.js";
-import { isError } from "../../history/findings.js";
+import { familyFindings } from "../../history/family.js";
+import { type Finding, isError } from "../../history/findings.js";
 import { readLock } from "../../history/project-files.js";
 import { lockedVersions } from "../../history/snapshot.js";
+import { opaqueFindings, unrecordedFindings } from "../../history/standard-checks.js";
 import { EXIT, UsageError } from "../project/exit.js";
 import type { CommonFlags } from "../project/flags.js";
 import { wholeNumber, withCommonFlags } from "../project/flags.js";
@@ -29,7 +32,10 @@ async function check(flags: CommonFlags & FuzzSettings & { forward?: boolean }):
   const definitions = project.classes.map((Class) => Class[DEFINITION]);
   // A list of modules given by hand may be a part of the project.
   const all = [...editFindings(lock), ...(flags.schemas ? [] : removalFindings(lock, definitions))];
-  const fuzzer = new Fuzzer(lock, { ...flags, waive: waivers(project.root) });
+  const waive = waivers(project.root);
+  const unwaived = (findings: Finding[]): Finding[] => findings.filter((found) => !isWaived(found, waive));
+  all.push(...unwaived(opaqueFindings(definitions)));
+  const fuzzer = new Fuzzer(lock, { ...flags, waive });
   const totals = { classes: definitions.length, versions: 0, stashed: 0 };
   for (const Class of project.classes) {
     const definition = Class[DEFINITION];
@@ -39,6 +45,8 @@ async function check(flags: CommonFlags & FuzzSettings & { forward?: boolean }):
     const chain = chainFindings(definition);
     const pins = pinFindings(definition).filter((found) => isError(found) || project.sitesOf(definition).length > 0);
     all.push(...pins, ...chain, ...stubFindings(definition), ...harm, ...drift);
+    all.push(...downgradeStubFindings(definition), ...unwaived(familyFindings(lock, definition)));
+    all.push(...unrecordedFindings(versions.at(-1), current));
     totals.versions += versions.length;
     if (chain.length > 0) continue;
     all.push(...fuzzer.findings(definition, versions, current));

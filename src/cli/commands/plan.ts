@@ -16,8 +16,8 @@ interface PlannedStep {
   readonly operations: readonly { readonly op: string; readonly text: string }[] | null;
 }
 
-export function plannedSteps(definition: Definition, stored: number): PlannedStep[] {
-  return stepsFrom(definition, stored).map(({ from, step }) => ({
+export function plannedSteps(definition: Definition, stored: number, to: number = definition.version): PlannedStep[] {
+  return stepsFrom({ ...definition, version: to }, stored).map(({ from, step }) => ({
     from,
     to: from + 1,
     operations: step?.map((operation) => ({ op: operation.op, text: operationText(operation) })) ?? null,
@@ -33,22 +33,30 @@ export function stepLines(steps: readonly PlannedStep[]): string[] {
   });
 }
 
-async function plan(given: string, stored: number | undefined, flags: CommonFlags): Promise<void> {
+async function plan(
+  given: string,
+  stored: number | undefined,
+  target: number | undefined,
+  flags: CommonFlags & { to?: number },
+): Promise<void> {
   const project = await loadProject({ schemas: flags.schemas, tolerant: true });
   const definition = findClass(project, given)[DEFINITION];
   const { name, version, oldestVersion } = definition;
   const from = stored ?? oldestVersion;
   if (from < oldestVersion || from > version)
     throw new UsageError(`${name} loads versions ${oldestVersion} to ${version}, not ${from}`);
-  const steps = plannedSteps(definition, from);
+  const to = target ?? flags.to ?? version;
+  if (to < from || to > version)
+    throw new UsageError(`from version ${from}, ${name} reaches ${from} to ${version}, not ${to}`);
+  const steps = plannedSteps(definition, from, to);
   const nested = nestedClasses(definition).flatMap(({ [DEFINITION]: held }) => (held.steps.size > 0 ? held.name : []));
   if (steps.some(({ operations }) => !operations)) process.exitCode = EXIT.findings;
-  report(flags, { name, from, to: version, steps, nested }, [
-    from === version
-      ? `${name}: version ${version} is current, so no step runs`
-      : `${name}: version ${from} to ${version}`,
+  report(flags, { name, from, to, steps, nested }, [
+    from === version ? `${name}: version ${version} is current, so no step runs` : `${name}: version ${from} to ${to}`,
     ...stepLines(steps).map((line) => `  ${line}`),
-    ...(nested.length > 0 ? [`Then each nested ${nested.join(", ")} runs the steps from its own version.`] : []),
+    ...(nested.length > 0 && to === version
+      ? [`Then each nested ${nested.join(", ")} runs the steps from its own version.`]
+      : []),
   ]);
 }
 
@@ -57,5 +65,7 @@ export function register(program: Command): void {
     .description("Show the steps that loading an old file would run.")
     .argument("<Class>", "the class")
     .argument("[from]", "the version of the file (default: the oldest)", versionNumber)
+    .argument("[to]", "the version to stop at (default: the current one)", versionNumber)
+    .option("--to <version>", "the same, with no need to give [from]", versionNumber)
     .action(plan);
 }

@@ -3,6 +3,7 @@ import { DEFINITION } from "../../base/marks.js";
 import { ProjectError, shown } from "../../history/project-files.js";
 import type { Definition } from "../../schema/definition.js";
 import type { Project } from "../project/load.js";
+import { Code } from "./code.js";
 import { SourceFile } from "./source-file.js";
 import { bare, literalOf, parseSource, propertyOf, spanOf } from "./syntax.js";
 
@@ -35,6 +36,33 @@ export class ClassSource {
     else if (!file.textOf(options).includes("\n") && !code.includes("\n"))
       file.addProperty(options, "migrations", `{ ${from}: ${code} }`);
     else file.addProperty(options, "migrations", `{${`\n${from}: ${code},`.replaceAll("\n", `\n${file.unit}`)}\n}`);
+  }
+
+  /** `hash` is the pin that the class had at the older version. */
+  addDowngrade(to: number, hash: string, step: string): void {
+    const { file, options } = this;
+    const code = new Code(file);
+    const parts = [`from: ${to + 1}`, `to: ${to}`, `hash: ${file.quoted(hash)}`, `step: ${step}`];
+    const entry = step.includes("\n")
+      ? code.block(
+          "{",
+          parts.map((part) => `${part},`),
+          "}",
+        )
+      : code.object(parts);
+    const property = propertyOf(options, "downgrades");
+    const list = property && bare(property.value);
+    if (!list && this.definition.downgrades.length === 0) {
+      const isInline = !`${file.textOf(options)}${entry}`.includes("\n");
+      file.addProperty(options, "downgrades", isInline ? `[${entry}]` : code.block("[", [`${entry},`], "]"));
+      return;
+    }
+    if (list?.type !== "ArrayExpression") throw this.refusal("downgrades is not a list written among its options");
+    const [first] = list.elements;
+    const indent = file.indentOf(first ?? list);
+    const gap = first?.loc?.start.line === list.loc?.start.line ? " " : "\n";
+    if (first) file.edits.appendLeft(spanOf(first)[0], file.lines(`${entry},${gap}`, indent));
+    else file.edits.appendLeft(spanOf(list)[0] + 1, file.lines(entry, indent));
   }
 
   /** The code of a field's type, if it is written among the options. */

@@ -13,6 +13,7 @@ export class SourceFile {
   /** One level of indentation. */
   readonly unit: string;
   private readonly newline: string;
+  private readonly imports = new Map<string, string>();
 
   constructor(readonly path: string) {
     this.text = readEditable(path);
@@ -92,6 +93,11 @@ export class SourceFile {
 
   /** How this file can refer to an export of hashpin. Adds the import if there is none. */
   importOf(name: string): string {
+    if (!this.imports.has(name)) this.imports.set(name, this.findOrImport(name));
+    return this.imports.get(name) as string;
+  }
+
+  private findOrImport(name: string): string {
     let last: Node | undefined;
     for (const [source, binding] of this.bindings()) {
       const isOurs = source === "hashpin";
@@ -142,7 +148,8 @@ export class SourceFile {
     });
   }
 
-  private lines(code: string, indent: string): string {
+  /** Code of several lines, in the line ends of this file and indented. */
+  lines(code: string, indent: string): string {
     return code.replaceAll("\n", this.newline + indent);
   }
 }

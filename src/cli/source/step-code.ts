@@ -18,8 +18,17 @@ function stub(code: Code, todo: string, parameter: string, returns: string): str
   return code.block(head, [`throw new Error(${code.file.quoted(`${STUB_MARK}: ${todo}`)});`], "}");
 }
 
-function operationCode(code: Code, proposed: Proposed): string {
+/** The name by which a file knows a class, if it does. */
+export type ClassNamer = (storedName: string) => string | undefined;
+
+function operationCode(code: Code, proposed: Proposed, classNamed: ClassNamer): string {
   const field = code.value(proposed.field);
+  if (proposed.op === "inherit") return `.inherit(${field}, ${proposed.version})`;
+  if (proposed.op === "stamp") return `.stamp(${field}, ${code.value(proposed.name)}, ${proposed.version})`;
+  if (proposed.op === "unstamp") {
+    const Class = proposed.older ? classNamed(proposed.name) : undefined;
+    return `.unstamp(${field}, ${proposed.version}${Class ? `, () => ${Class}` : ""})`;
+  }
   if (proposed.op === "rename") return `.rename(${code.value(proposed.from)}, ${field})`;
   if (proposed.op === "drop") return `.drop(${field})`;
   if ("value" in proposed) return `.add(${field}, ${code.value(proposed.value)})`;
@@ -29,10 +38,10 @@ function operationCode(code: Code, proposed: Proposed): string {
 }
 
 /** A proposed step as a chain of calls on `migration()`. */
-export function declarativeStep({ file }: ClassSource, proposal: readonly Proposed[]): string {
+export function declarativeStep({ file }: ClassSource, proposal: readonly Proposed[], classNamed: ClassNamer): string {
   const code = new Code(file);
   const start = `${file.importOf("migration")}()`;
-  const calls = proposal.map((proposed) => operationCode(code, proposed));
+  const calls = proposal.map((proposed) => operationCode(code, proposed, classNamed));
   const line = start + calls.join("");
   return line.length <= ONE_LINE && !line.includes("\n") ? line : code.block(start, calls, "").trimEnd();
 }
