@@ -1,16 +1,22 @@
 // h5wasm describes a number by its width alone and hands over its bits as they are. bfloat16 would pass for float16,
 // and a negative 12-bit integer for a large positive one, so the stored description of the type is read here.
 
-import { decodeExactly } from "hashpin/backend";
-import { CLASS } from "./library.js";
+import { decodeExactly, elementCount } from "hashpin/backend";
+import { dtypeOf } from "./datatypes.js";
+import { H5File } from "./file.js";
+import { CLASS, type Metadata, withMemory } from "./library.js";
 import { littleEndian, MESSAGE, type ObjectHeaders } from "./object-header.js";
+import { describeType, type Opened, transferAttribute, withAttribute, withDataset } from "./operations.js";
+import { MemoryStorage } from "./storage.js";
+import { sharedId } from "./templates.js";
 
 /** The bits of the exponent in IEEE 754, by the bytes of the float. */
 const EXPONENT_BITS: Readonly<Record<number, number>> = { 2: 5, 4: 8, 8: 11 };
 const INTEGER_FLAGS = { onesAbove: 4, signed: 8 };
 /** Of a float's flags, VAX byte order and the kind of normalisation, and their values in IEEE 754. */
 const [FLOAT_FLAGS, IEEE_FLAGS] = [0x70, 0x20];
-const NAMED_DATATYPE = 2;
+/** The same for x87's 80-bit float, which stores its leading bit, and the rest of its layout. */
+const [X87_FLAGS, X87_LAYOUT] = [0, "79,0,80,64,15,0,64,16383"];
 
 const paddedToEight = (length: number): number => Math.ceil(length / 8) * 8;
 
@@ -62,6 +68,7 @@ class DatatypeReader {
     const mantissa = bits - 1 - exponent;
     // The sign's place; offset and precision; place and bits of the exponent and of the mantissa; the bias.
     const found = [(flags >> 8) & 255, ...[2, 2, 1, 1, 1, 1, 4].map((width) => this.number(width))];
+    if (size >= 10) return (flags & (FLOAT_FLAGS | 1)) !== X87_FLAGS || String(found) !== X87_LAYOUT;
     const ieee = [bits - 1, 0, bits, mantissa, exponent, 0, mantissa, 2 ** (exponent - 1) - 1];
     return (flags & FLOAT_FLAGS) !== IEEE_FLAGS || String(found) !== String(ieee);
   }
@@ -77,33 +84,57 @@ class DatatypeReader {
   }
 }
 
-function isOddType(headers: ObjectHeaders, body: Uint8Array, isShared: boolean): boolean {
-  if (!isShared) return new DatatypeReader(body).isOdd();
-  // Version 3 may also point into a table of shared messages, which is not followed.
-  const isNamed = body[0] === 2 || (body[0] === 3 && body[1] === NAMED_DATATYPE);
-  return isNamed && holdsOddNumbers(headers, littleEndian(body, 2, headers.addressBytes), false);
+/** Whether the dataset at an address has odd numbers. Undefined if its header does not say. */
+function isOddByHeader(headers: ObjectHeaders, address: number): boolean | undefined {
+  for (const { type, isShared, body } of headers.messages(address))
+    if (type === MESSAGE.datatype) return isShared ? undefined : new DatatypeReader(body).isOdd();
+  return undefined;
 }
 
-/** Whether the dataset or named datatype at an address has numbers that would be misread. */
-export function holdsOddNumbers(headers: ObjectHeaders, address: number, mayBeShared = true): boolean {
-  for (const { type, isShared, body } of headers.messages(address)) {
-    if (type === MESSAGE.datatype) return (mayBeShared || !isShared) && isOddType(headers, body, isShared);
+/** Finds the numbers that would be misread. */
+export class BitLayouts {
+  constructor(
+    private readonly file: H5File,
+    private readonly headers: ObjectHeaders,
+  ) {}
+
+  isOddDataset(path: string, address: number): boolean {
+    return isOddByHeader(this.headers, address) ?? withDataset(this.file, path, (it) => this.isOddByTrial(it));
   }
-  return false;
-}
 
-/** The names of such attributes, among those that an object keeps in its header. */
-export function attributesWithOddNumbers(headers: ObjectHeaders, address: number): string[] {
-  const names: string[] = [];
-  for (const { type, isShared, body } of headers.messages(address)) {
-    if (type !== MESSAGE.attribute || isShared) continue;
-    const [version, flags] = body;
-    const [nameAt, nameBytes] = [version < 3 ? 8 : 9, littleEndian(body, 2, 2)];
-    const datatype = body.subarray(nameAt + (version === 1 ? paddedToEight(nameBytes) : nameBytes));
-    if (isOddType(headers, datatype, version > 1 && (flags & 1) !== 0)) {
-      const name = body.subarray(nameAt, nameAt + nameBytes - 1);
-      names.push(decodeExactly(name) ?? String.fromCharCode(...name));
+  /** A test for the attributes of one object. */
+  oddAttributes(path: string, address: number): (name: string, metadata: Metadata) => boolean {
+    const inHeader = new Map<string | undefined, boolean>();
+    for (const { type, isShared, body } of this.headers.messages(address)) {
+      const [version, flags] = body;
+      if (type !== MESSAGE.attribute || isShared || (version > 1 && (flags & 1) !== 0)) continue;
+      const [nameAt, nameBytes] = [version < 3 ? 8 : 9, littleEndian(body, 2, 2)];
+      const datatype = body.subarray(nameAt + (version === 1 ? paddedToEight(nameBytes) : nameBytes));
+      inHeader.set(decodeExactly(body.subarray(nameAt, nameAt + nameBytes - 1)), new DatatypeReader(datatype).isOdd());
     }
+    return (name, metadata) =>
+      inHeader.get(name) ??
+      withAttribute(this.file, path, name, (it) => !this.isReadRight(it, metadata) && this.isOddByTrial(it));
   }
-  return names;
+
+  /** Far quicker than a trial: whether the library's conversion to the standard type leaves the bytes as they are. */
+  private isReadRight(it: Opened, metadata: Metadata): boolean {
+    const { library } = this.file;
+    const dtype = dtypeOf(metadata);
+    if (!dtype || (dtype !== "bool" && metadata.type > CLASS.float)) return false;
+    const length = elementCount(metadata.shape ?? []) * metadata.size;
+    const standard = { ...it, type: sharedId(this.file, dtype) };
+    return withMemory(library, 2 * length, (pointer) => {
+      transferAttribute(library, "read", it, pointer);
+      transferAttribute(library, "read", standard, pointer + length);
+      const heap = library.HEAPU8;
+      return heap.subarray(pointer, pointer + length).every((byte, at) => byte === heap[pointer + length + at]);
+    });
+  }
+
+  /** For a type that is not in the header, but in a heap, a table of shared messages or another object. */
+  private isOddByTrial({ type }: Opened): boolean {
+    const scratch = new H5File(this.file, new MemoryStorage(), "create");
+    return new DatatypeReader(scratch.closeAfter(() => describeType(scratch, type as bigint))).isOdd();
+  }
 }

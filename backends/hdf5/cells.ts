@@ -5,16 +5,17 @@ import {
   type DType,
   decodeExactly,
   elementCount,
+  isPlainObject,
   narrowInteger,
   setOwn,
   type Tree,
   type TreeObject,
   type TypedArray,
 } from "hashpin/backend";
-import { atomsOf, dtypeOf, isComplex } from "./datatypes.js";
+import { atomsOf, dtypeOf, isComplex, isExtended } from "./datatypes.js";
 import { CLASS, type Library, type StoredType } from "./library.js";
 
-const PADDING = { nulTerminated: 0, spaces: 2 };
+export const PADDING = { nulTerminated: 0, spaces: 2 };
 
 /** Row-major cells as nested lists. */
 export function nest(cells: Tree[], shape: readonly number[]): Tree {
@@ -26,6 +27,26 @@ export function nest(cells: Tree[], shape: readonly number[]): Tree {
     );
   }
   return shape.length > 0 ? level : level[0];
+}
+
+/** Cells as an untyped step sees them. */
+export function firstReadings(node: Tree): Tree {
+  if (node instanceof Ambiguous) return firstReadings(node.readings[0]);
+  if (Array.isArray(node)) return node.map(firstReadings);
+  if (!isPlainObject(node)) return node;
+  return Object.fromEntries(Object.entries(node as TreeObject).map(([key, part]) => [key, firstReadings(part)]));
+}
+
+/** An x87 float, which has 64 bits of mantissa where a double has 53. */
+function fromExtended(view: DataView, at: number): number {
+  const [mantissa, head] = [view.getBigUint64(at, true), view.getUint16(at + 8, true)];
+  const [sign, exponent] = [head & 0x8000 ? -1 : 1, head & 0x7fff];
+  if (exponent === 0x7fff) return BigInt.asUintN(63, mantissa) === 0n ? sign * Infinity : NaN;
+  if (mantissa === 0n) return sign * 0;
+  // In two steps, since one power of two could overflow where the result does not.
+  const [fraction, scale] = [Number(mantissa) / 2 ** 63, 2 ** (exponent - 16383)];
+  if (BigInt(Number(mantissa)) === mantissa && (fraction * scale) / scale === fraction) return sign * fraction * scale;
+  throw new BackendError("an 80-bit float has more digits than a JavaScript number holds. Rewrite it as float64.");
 }
 
 /** Real numbers or booleans as a tree holds them. */
@@ -61,8 +82,9 @@ export class CellReader {
     private readonly encoding: string | undefined,
     /** Told the size of what elements point to. */
     private readonly spend: (bytes: number) => void,
+    isAsStored = false,
   ) {
-    this.keepsByteOrder = atomsOf(type).some((atom) => atom.littleEndian);
+    this.keepsByteOrder = isAsStored || atomsOf(type).some((atom) => atom.littleEndian);
   }
 
   read(pointer: number, count: number, type = this.type): Tree[] {
@@ -91,6 +113,7 @@ export class CellReader {
   }
 
   private number(type: StoredType, at: number): Tree {
+    if (isExtended(type)) return fromExtended(this.library.connector.memory, at);
     const dtype = dtypeOf(type) as DType;
     const bytes = this.library.HEAPU8.subarray(at, at + type.size);
     const bigEndian = this.keepsByteOrder && !type.littleEndian;

@@ -6,11 +6,12 @@ const POINTER_BYTES = 4;
 /** Variable-length UTF-8. */
 export const TEXT: StoredType = { type: CLASS.string, size: POINTER_BYTES, vlen: true };
 
-/** The dtype that is written in place of one that h5wasm cannot write. The typed arrays have the same bytes. */
+/** The dtypes that earlier releases wrote, with a marker, in place of these. The typed arrays have the same bytes. */
 export const STAND_INS: Partial<Record<DType, DType>> = { bool: "int8", float16: "float32" };
 
 export function storedTypeOf(dtype: DType): StoredType {
-  const { kind, bytes } = DTYPES[STAND_INS[dtype] ?? dtype];
+  if (dtype === "bool") return { type: CLASS.enum, size: 1, enum_type: { members: { FALSE: 0, TRUE: 1 } } };
+  const { kind, bytes } = DTYPES[dtype];
   if (kind !== "c") return { type: kind === "f" ? CLASS.float : CLASS.int, size: bytes, signed: kind === "i" };
   const size = bytes / 2;
   const members = ["r", "i"].map((name, index) => ({ name, type: CLASS.float, size, offset: index * size }));
@@ -50,7 +51,22 @@ export function atomsOf(type: StoredType): StoredType[] {
   return base ? atomsOf(base) : (type.compound_type?.members.flatMap(atomsOf) ?? [type]);
 }
 
+/** x87's 80-bit float, with its padding. Other floats of this size are told by their layout of bits. */
+export const isExtended = ({ type, size }: StoredType): boolean => type === CLASS.float && size >= 10;
+
+/** The library cannot make such a type little-endian, as h5wasm asks it to. */
+export function hasBigEndianEnum(type: StoredType): boolean {
+  const atoms = atomsOf(type);
+  return atoms.some((atom) => atom.type === CLASS.enum) && !atoms.some((atom) => atom.littleEndian);
+}
+
 /** False for references, opaque data, times, and numbers of a width that JavaScript lacks. */
 export function isReadable(type: StoredType): boolean {
-  return atomsOf(type).every((atom) => atom.type === CLASS.string || dtypeOf(atom));
+  return atomsOf(type).every((atom) => atom.type === CLASS.string || dtypeOf(atom) || isExtended(atom));
+}
+
+/** Whether elements point into the file's global heap. */
+export function usesHeap(type: StoredType): boolean {
+  const parts = type.compound_type?.members ?? (type.array_type ? [type.array_type] : []);
+  return Boolean(type.vlen || type.vlen_type) || parts.some(usesHeap);
 }

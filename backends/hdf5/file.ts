@@ -1,8 +1,10 @@
 import { BackendError, HashpinError, type Span } from "hashpin/backend";
 import type { Library, Runtime } from "./library.js";
 import { type Intercept, mount, type Storage } from "./storage.js";
+import { isOpenForReaders } from "./superblock.js";
 
 const MODES = { read: 0, update: 1, create: 2 };
+const BESIDE_A_WRITER = 0x40;
 
 /** The count, start and step of a selection, as the library takes them. A scalar has none. */
 export function hyperslab(spans: readonly Span[]): [bigint[] | null, bigint[] | null, bigint[] | null] {
@@ -17,9 +19,11 @@ function reasonOf(error: unknown): string {
   return reason.replace(/[:.,] .*|\.$/, "").slice(0, 100);
 }
 
-/** An open file, with an instance of the library to itself. */
+/** An open file, with an instance of the library to itself, or with that of a host, so that they can share ids. */
 export class H5File {
+  readonly runtime: Runtime;
   readonly library: Library;
+  private readonly host: H5File | undefined;
   readonly id: bigint;
   private readonly name: string;
   private intercept: Intercept | undefined;
@@ -27,17 +31,21 @@ export class H5File {
 
   /** `tracksOrder` says whether the root of a new file remembers the order of its members. */
   constructor(
-    readonly runtime: Runtime,
+    from: Runtime | H5File,
     readonly storage: Storage,
     private readonly mode: keyof typeof MODES,
     tracksOrder = false,
   ) {
-    const library = runtime.acquire();
+    this.host = from instanceof H5File ? from : undefined;
+    this.runtime = from instanceof H5File ? from.runtime : from;
+    const library = this.host?.library ?? this.runtime.acquire();
     this.library = library;
     this.name = mount(library, storage, (...transfer) => this.intercept?.(...transfer) ?? false);
     // The format of HDF5 1.8 has checksums and large attributes, but not the in-use flag that a killed writer leaves set.
     const version = mode === "read" ? -1 : library.H5F_LIBVER_V18;
-    const open = (): bigint => library.open(this.name, MODES[mode], tracksOrder, version, version);
+    const newest = mode === "update" ? library.H5F_LIBVER_LATEST : version;
+    const flags = (): number => (mode === "read" && isOpenForReaders(storage) ? BESIDE_A_WRITER : MODES[mode]);
+    const open = (): bigint => library.open(this.name, flags(), tracksOrder, version, newest);
     try {
       this.id = this.guarded(open);
     } catch (error) {
@@ -72,7 +80,7 @@ export class H5File {
   /** Like `run`, for calls that interpret stored bytes. `extraBytes` is what they may have to decompress. */
   guarded<T>(task: () => T, extraBytes = 0): T {
     // Interrupting a recording, which a mere pause of the process can cause, would end it.
-    if (this.mode !== "read") return this.run(task);
+    if (this.mode !== "read" || this.host) return this.run(task);
     return this.run(() => this.runtime.guard(this.storage.size + extraBytes, task));
   }
 
@@ -116,7 +124,8 @@ export class H5File {
       if (this.state === "open") this.run(() => this.library.close_file(this.id));
     } finally {
       this.library.FS.unlink(this.name);
-      this.runtime.release(this.library, this.state === "open");
+      if (!this.host) this.runtime.release(this.library, this.state === "open");
+      else if (this.state === "broken") this.host.state = "broken";
       this.state = "closed";
     }
   }

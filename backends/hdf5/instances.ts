@@ -2,6 +2,7 @@
 // synchronous, an instance that a damaged file has crashed must be replaced, and a recording must not share that fate.
 import load from "h5wasm/synchronous";
 import { BackendError } from "hashpin/backend";
+import { Connector, type FunctionTable } from "./connector.js";
 import type { Library, Runtime } from "./library.js";
 
 declare const WebAssembly: {
@@ -10,6 +11,7 @@ declare const WebAssembly: {
 };
 
 interface Exports {
+  __indirect_function_table?: FunctionTable;
   H5Pmodify_filter(list: bigint, filter: number, flags: number, count: number, settings: number): number;
 }
 
@@ -34,7 +36,10 @@ function cannotRun(reason: string, cause?: unknown): BackendError {
 
 let module: object | undefined;
 
-function instantiate(code: () => Uint8Array, imports: { env: Exports }): { module: object; instance: object } {
+function instantiate(
+  code: () => Uint8Array,
+  imports: { env: Exports },
+): { module: object; instance: { exports: Exports } } {
   try {
     module ??= new WebAssembly.Module(code());
   } catch (cause) {
@@ -51,7 +56,14 @@ function instantiate(code: () => Uint8Array, imports: { env: Exports }): { modul
 function create(): Library {
   if (typeof WebAssembly === "undefined") throw cannotRun("this JavaScript engine has no WebAssembly.");
   const silence = (): void => {};
-  return load({ noInitialRun: true, print: silence, printErr: silence }, instantiate) as Library;
+  let table: FunctionTable | undefined;
+  const library = load({ noInitialRun: true, print: silence, printErr: silence }, (code, imports: { env: Exports }) => {
+    const made = instantiate(code, imports);
+    table = made.instance.exports.__indirect_function_table ?? imports.env.__indirect_function_table;
+    return made;
+  }) as Library;
+  library.connector = new Connector(library, table as FunctionTable);
+  return library;
 }
 
 const idle: Library[] = [];

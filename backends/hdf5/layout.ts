@@ -12,7 +12,7 @@ import {
   type TreeObject,
   Vector,
 } from "hashpin/backend";
-import { escapeKey, LAYOUT, looksLikeList, unescapeKey } from "./names.js";
+import { asItIs, escapeField, escapeKey, LAYOUT, looksLikeList, type Naming, unescapeKey } from "./names.js";
 import { packTable } from "./tables.js";
 
 export type CellKind = "int" | "float" | "bool" | "str";
@@ -25,13 +25,15 @@ export interface Attribute {
   readonly isScalar: boolean;
 }
 
-/** A one-dimensional dataset that stands for a list. */
+/** A one-dimensional dataset, or attribute, that stands for a list. */
 export interface List {
   readonly kind: "list";
   readonly of: CellKind;
   readonly cells: readonly Cell[];
   /** The bytes of each text, if they are stored at a fixed width. */
   readonly width?: number;
+  /** Python reads a list of texts in a union only from an attribute. */
+  readonly isAttribute?: boolean;
 }
 
 export interface ArrayMember {
@@ -42,16 +44,20 @@ export interface ArrayMember {
 export interface Group {
   readonly kind: "group";
   readonly isList: boolean;
-  /** By escaped name. An instance's null fields are among them, though they are not written. */
+  /** By escaped name. */
   readonly members: Map<string, Member>;
   /** The envelope of an instance, without the markers. */
   readonly envelope?: TreeObject;
+  readonly naming: Naming;
 }
 
 /** An HDF5 object that is yet to be written. */
 export type Member = Attribute | List | ArrayMember | Group;
 
 export const NULL: Attribute = { kind: "attribute", of: "float", cells: [], isScalar: false };
+
+export const isAttribute = (member: Member): boolean =>
+  member.kind === "attribute" || (member.kind === "list" && member.isAttribute === true);
 
 /** The format that Python's `versionable` refuses, since it would misread a table. */
 const FORMAT_WITH_TABLES = 2;
@@ -60,7 +66,7 @@ const LONGEST_NAME_BYTES = 65000;
 /** From here on, numbers of no declared type go into a dataset too: an attribute each would take minutes. */
 const LONG_LIST = 10_000;
 
-function kindOf(cell: Tree): CellKind {
+export function kindOf(cell: Tree): CellKind {
   if (typeof cell === "string") return "str";
   if (typeof cell === "boolean") return "bool";
   return typeof cell === "bigint" || Number.isSafeInteger(cell) ? "int" : "float";
@@ -79,7 +85,7 @@ function widthOf(texts: readonly string[]): number | undefined {
   return longest + 1;
 }
 
-function problemWith(name: string): string | undefined {
+export function problemWith(name: string): string | undefined {
   if (name === "") return "is empty";
   if (name.includes("\0")) return "holds a NUL";
   const isLong = 3 * name.length > LONGEST_NAME_BYTES && encodeUtf8(name).length > LONGEST_NAME_BYTES;
@@ -93,12 +99,14 @@ export class Planner {
   constructor(
     private readonly keys: PathKey[] = [],
     private readonly isInTable = false,
+    /** In another program's layout, no name is escaped. */
+    private readonly isForeign = false,
   ) {}
 
   /** The escaped name and the layout of a member of the current group. */
-  entry(key: PathKey, node: Tree): [string, Member] {
-    const name = escapeKey(String(key));
-    const problem = problemWith(name);
+  entry(key: PathKey, node: Tree, naming: Naming = escapeKey): [string, Member] {
+    const name = naming(String(key));
+    const problem = name === "." || name.includes("/") ? "is a path" : problemWith(name);
     if (problem) this.refuse(`the key ${JSON.stringify(String(key).slice(0, 40))} ${problem}`, "Rename it");
     this.keys.push(key);
     const member = this.member(node instanceof Commented ? node.value : node);
@@ -108,8 +116,10 @@ export class Planner {
 
   group(object: TreeObject): Group {
     const members = new Map<string, Member>();
-    for (const key of Object.keys(object)) if (key !== ENVELOPE) members.set(...this.entry(key, object[key]));
-    return { kind: "group", isList: false, members, envelope: object[ENVELOPE] as TreeObject | undefined };
+    const envelope = object[ENVELOPE] as TreeObject | undefined;
+    const naming = this.isForeign ? asItIs : envelope ? escapeField : escapeKey;
+    for (const key of Object.keys(object)) if (key !== ENVELOPE) members.set(...this.entry(key, object[key], naming));
+    return { kind: "group", isList: false, members, envelope, naming };
   }
 
   private member(node: Tree): Member {
@@ -137,11 +147,11 @@ export class Planner {
     }
   }
 
-  private vector({ kind, values }: Vector): Member {
+  private vector({ kind, values, isInUnion }: Vector): Member {
     if (kind === "complex") return { kind: "attribute", of: "float", cells: values, isScalar: false };
     if (kind === "str") for (let index = 0; index < values.length; index++) this.checkText(values[index], index);
     const width = kind === "str" && this.isInTable ? widthOf(values as string[]) : undefined;
-    return { kind: "list", of: kind, cells: values, width };
+    return { kind: "list", of: kind, cells: values, width, isAttribute: kind === "str" && isInUnion };
   }
 
   private list(items: Tree[]): Member {
@@ -149,7 +159,8 @@ export class Planner {
       const cells = items.map((item) => (item instanceof Float ? item.value : item));
       return { kind: "list", of: items.every(Number.isSafeInteger) ? "int" : "float", cells };
     }
-    return { kind: "group", isList: true, members: new Map(items.map((item, index) => this.entry(index, item))) };
+    const members = new Map(items.map((item, index) => this.entry(index, item)));
+    return { kind: "group", isList: true, members, naming: this.isForeign ? asItIs : escapeKey };
   }
 
   private checkText(cell: Cell, index?: number): void {
@@ -168,7 +179,7 @@ export class Planner {
 /** Whether a group with no envelope would be misread by the rules for other programs' files. */
 function needsMarkers({ members }: Group): boolean {
   return [...members].some(([name, member]) => {
-    if (unescapeKey(name) !== name || member === NULL || ("of" in member && member.of === "bool")) return true;
+    if (unescapeKey(name) !== name) return true;
     if (member.kind !== "group" || member.envelope) return false;
     const seemsList = member.members.size > 0 && looksLikeList(member.members);
     return member.isList !== seemsList || needsMarkers(member);

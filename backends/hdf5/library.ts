@@ -1,5 +1,17 @@
+import type { Connector } from "./connector.js";
+
 /** HDF5's classes of datatypes. */
-export const CLASS = { int: 0, float: 1, string: 3, bits: 4, compound: 6, enum: 8, sequence: 9, array: 10 } as const;
+export const CLASS = {
+  int: 0,
+  float: 1,
+  string: 3,
+  bits: 4,
+  compound: 6,
+  reference: 7,
+  enum: 8,
+  sequence: 9,
+  array: 10,
+} as const;
 
 /** A datatype, as h5wasm describes it. */
 export interface StoredType {
@@ -30,6 +42,8 @@ type Lengths = bigint[] | null;
 
 /** The part of h5wasm's low-level module that is used here. Its high-level classes cannot move data in slabs. */
 export interface Library {
+  /** Added by hashpin, for the calls that h5wasm lacks. */
+  connector: Connector;
   HEAPU8: Uint8Array;
   FS: {
     writeFile(path: string, data: Uint8Array): void;
@@ -38,6 +52,7 @@ export interface Library {
     unlink(path: string): void;
   };
   H5F_LIBVER_V18: number;
+  H5F_LIBVER_LATEST: number;
   _malloc(bytes: number): number;
   _free(pointer: number): void;
   activate_throwing_error_handler(): void;
@@ -47,9 +62,16 @@ export interface Library {
   close_file(file: bigint): void;
   get_names(file: bigint, path: string, recursive: boolean): string[];
   get_type(file: bigint, path: string): number;
-  get_symbolic_link(file: bigint, path: string): string;
+  get_symbolic_link(file: bigint, path: string): string | null;
   get_external_link(file: bigint, path: string): { filename: string; obj_path: string };
   create_object_reference(file: bigint, path: string): number[];
+  get_referenced_name(file: bigint, reference: Uint8Array, isObject: boolean): string;
+  create_soft_link(file: bigint, target: string, path: string): void;
+  create_hard_link(file: bigint, target: string, path: string): void;
+  create_external_link(file: bigint, targetFile: string, target: string, path: string): void;
+  get_attached_scales(file: bigint, path: string, axis: number): string[];
+  attach_scale(file: bigint, path: string, scale: string, axis: number): void;
+  detach_scale(file: bigint, path: string, scale: string, axis: number): void;
   create_group(file: bigint, path: string, trackOrder: boolean): void;
   get_attribute_names(file: bigint, path: string): string[];
   get_attribute_metadata(file: bigint, path: string, name: string): Metadata;

@@ -1,6 +1,5 @@
-import { toPointer } from "hashpin/backend";
-import { type Group, type Member, NULL, Planner } from "./layout.js";
-import { childPath, looksLikeList, unescapeKey } from "./names.js";
+import { type Group, isAttribute, type Member, Planner } from "./layout.js";
+import { childPath, looksLikeList } from "./names.js";
 
 /** HDF5 counts the attributes of a group that tracks their order in 16 bits. */
 const MOST_TRACKED = 65535;
@@ -15,7 +14,7 @@ function keepsOrder(group: Group, isRecording: boolean): boolean {
   if (group.members.size < 2 || group.isList) return true;
   // Members named 0, 1, … are read in that order, unless a marker gives another.
   if (looksLikeList(group.members)) return [...group.members.keys()].every((name, index) => name === String(index));
-  const areAttributes = Array.from(group.members.values(), (member) => member.kind === "attribute");
+  const areAttributes = Array.from(group.members.values(), isAttribute);
   const firstChild = areAttributes.indexOf(false);
   return tracksOrder(group, isRecording) && (firstChild < 0 || !areAttributes.includes(true, firstChild));
 }
@@ -30,15 +29,11 @@ export function envelopeGroup(instance: Group, isRecording: boolean): Group {
       for (const name of member.members.keys()) markers.order.push(childPath(place, name));
     for (const [name, part] of member.members) if (part.kind === "group") visit(part, childPath(place, name));
   };
-  const nulls: string[] = [];
-  for (const [name, member] of instance.members) {
-    if (member === NULL) nulls.push(toPointer([unescapeKey(name)]));
-    else visit(member, name);
-  }
+  for (const [name, member] of instance.members) visit(member, name);
   const { numbers = [], ...scalars } = instance.envelope ?? {};
   const group = new Planner().group(scalars);
-  for (const [name, cells] of Object.entries({ numbers: numbers as string[], nulls }))
-    if (cells.length > 0) group.members.set(name, { kind: "attribute", of: "str", cells, isScalar: false });
+  const places = numbers as string[];
+  if (places.length > 0) group.members.set("numbers", { kind: "attribute", of: "str", cells: places, isScalar: false });
   for (const [name, cells] of Object.entries(markers))
     if (cells.length > 0) group.members.set(name, { kind: "list", of: "str", cells });
   return group;

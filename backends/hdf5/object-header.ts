@@ -1,8 +1,16 @@
 // Object headers, read from the file itself for what h5wasm does not tell, or tells slowly.
 import type { H5File } from "./file.js";
-import type { Storage } from "./storage.js";
+import { baseOf, bytesAt, textOf } from "./superblock.js";
 
-export const MESSAGE = { dataspace: 1, linkInfo: 2, datatype: 3, attribute: 12, continuation: 16, symbolTable: 17 };
+export const MESSAGE = {
+  dataspace: 1,
+  linkInfo: 2,
+  datatype: 3,
+  attribute: 12,
+  continuation: 16,
+  symbolTable: 17,
+  attributeInfo: 21,
+};
 
 export interface Message {
   readonly type: number;
@@ -11,31 +19,19 @@ export interface Message {
   readonly body: Uint8Array;
 }
 
-const SIGNATURE = "\x89HDF\r\n\x1a\n";
 const LONGEST_PREFIX = 34;
 
 export const littleEndian = (bytes: Uint8Array, at: number, width: number): number =>
   bytes.subarray(at, at + width).reduceRight((high, byte) => high * 256 + byte, 0);
 
-const textOf = (bytes: Uint8Array, length: number): string => String.fromCharCode(...bytes.subarray(0, length));
-
-/** As many of the bytes as the file has. */
-function bytesAt(storage: Storage, position: number, length: number): Uint8Array {
-  const bytes = new Uint8Array(Math.max(Math.min(length, storage.size - position), 0));
-  if (bytes.length > 0) storage.read(bytes, position);
-  return bytes;
-}
-
 export class ObjectHeaders {
-  /** Where addresses count from: MATLAB and others put a block of their own before it. */
-  private base = 0;
+  readonly base: number;
   readonly addressBytes: number;
   private readonly lengthBytes: number;
 
   constructor(private readonly file: H5File) {
     const { storage } = file;
-    while (this.base < storage.size && textOf(bytesAt(storage, this.base, 8), 8) !== SIGNATURE)
-      this.base = Math.max(2 * this.base, 512);
+    this.base = baseOf(storage);
     const superblock = bytesAt(storage, this.base, 16);
     [this.addressBytes, this.lengthBytes] = superblock.subarray(superblock[8] < 2 ? 13 : 9);
   }

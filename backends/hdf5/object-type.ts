@@ -21,3 +21,8 @@ export function objectType(file: H5File, headers: ObjectHeaders, path: string, d
   if (path === "/") return OBJECT.group;
   return (depth > DEEP ? typeByHeader(headers, path) : undefined) ?? file.library.get_type(file.id, path);
 }
+
+/** The target of a soft link. Asking takes as long as `get_type`, so deep down a link passes for what it leads to. */
+export function softTarget({ library, id }: H5File, path: string, type: number, depth: number): string | undefined {
+  return depth > DEEP && type !== OBJECT.brokenLink ? undefined : (library.get_symbolic_link(id, path) ?? undefined);
+}

@@ -11,29 +11,38 @@ import {
   type TypedArray,
 } from "hashpin/backend";
 import { CellReader } from "./cells.js";
-import { dtypeOf } from "./datatypes.js";
+import { dtypeOf, hasBigEndianEnum } from "./datatypes.js";
 import type { Document } from "./document.js";
 import { type H5File, hyperslab } from "./file.js";
 import { installFilter } from "./filters.js";
-import { type Metadata, withMemory } from "./library.js";
+import { type Metadata, type StoredType, withMemory } from "./library.js";
+import { convertingTo } from "./operations.js";
 import { countsOf, type Slab, slabsOf, whole } from "./slabs.js";
+import { newId } from "./templates.js";
+
+/** Runs a read or a write of a dataset, so that the elements in memory are little-endian. */
+export function transfer(file: H5File, type: StoredType, call: () => void): void {
+  if (!hasBigEndianEnum(type)) call();
+  else convertingTo(file.library, () => newId(file, `${type.signed ? "int" : "uint"}${8 * type.size}`), call);
+}
 
 /** Lends memory for each slab in turn. `take` calls `read` to have the library fill it. */
-function readSlabs(
+export function readSlabs(
   file: H5File,
   path: string,
-  { size, chunks }: Metadata,
+  metadata: Metadata,
   slabs: Iterable<Slab>,
   take: (read: () => void, pointer: number, count: number, slab: Slab) => void,
 ): void {
   const { library } = file;
+  const { size, chunks } = metadata;
   const filters = chunks ? file.guarded(() => library.get_dataset_filters(file.id, path)) : [];
   for (const { id } of filters) installFilter(file, id);
   for (const slab of slabs) {
     const count = elementCount(countsOf(slab.stored));
     const fill = (pointer: number): void => {
       const read = (): void => library.get_dataset_data(file.id, path, ...hyperslab(slab.stored), BigInt(pointer));
-      take(read, pointer, count, slab);
+      take(() => transfer(file, metadata, read), pointer, count, slab);
     };
     file.guarded(() => withMemory(library, count * size, fill), size * elementCount(chunks ?? []));
   }
@@ -93,14 +102,22 @@ export function readCells(document: Document, path: string, metadata: Metadata):
   return cells;
 }
 
-/** A dataset as the source of a lazy array. Its `origin` is the document. */
+/** Where a lazy array's data is. */
+export class ArrayOrigin {
+  constructor(
+    readonly document: Document,
+    readonly path: string,
+  ) {}
+}
+
+/** A dataset as the source of a lazy array. */
 export function datasetSource(document: Document, path: string, metadata: Metadata, dtype: DType): ArraySource {
   const shape = Object.freeze([...(metadata.shape ?? [])]);
   let isCounted = document.context.options.preload === undefined;
   return {
     dtype,
     shape,
-    origin: document,
+    origin: new ArrayOrigin(document, path),
     read: (spans) =>
       document.use((file) => {
         const count = elementCount(countsOf(spans));

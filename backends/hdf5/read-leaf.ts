@@ -8,12 +8,13 @@ import {
   NDArray,
   type Tree,
 } from "hashpin/backend";
+import { readAttrs } from "./attrs.js";
 import { nest, toCells } from "./cells.js";
 import { dtypeOf, STAND_INS } from "./datatypes.js";
 import type { Document } from "./document.js";
-import type { Metadata } from "./library.js";
+import type { FoundAttribute, FoundDataset } from "./found.js";
+import { CLASS, type Metadata } from "./library.js";
 import { datasetSource, readCells } from "./read-data.js";
-import type { FoundAttribute, FoundDataset } from "./scan.js";
 
 /** Who wrote a part of a file: hashpin, whose markers leave no doubt, Python's `versionable`, or anything else. */
 export type Author = "hashpin" | "versionable" | "other";
@@ -42,7 +43,8 @@ function spendOnLists(document: Document, shape: readonly number[], size: number
 
 export function readAttribute(document: Document, { metadata, cells, bytes }: FoundAttribute, author: Author): Tree {
   const { shape } = metadata;
-  if (!shape || (author === "hashpin" && cells.length === 0)) return null;
+  // Layout 1 has a null as no floats.
+  if (!shape || (author === "hashpin" && cells.length === 0 && metadata.type === CLASS.float)) return null;
   if (shape.length === 0) return oneOf(scalarReadings(cells[0], metadata, author));
   if (cells.length === 0) spendOnLists(document, shape, 1);
   const readings = [nest(cells, shape)];
@@ -53,7 +55,18 @@ export function readAttribute(document: Document, { metadata, cells, bytes }: Fo
   return oneOf(readings);
 }
 
-export function readDataset(document: Document, { path, metadata, standsFor }: FoundDataset, author: Author): Tree {
+/** An array, or for a list field the names of its numbers, which are not read before a field asks for them. */
+function arrayOrNames(array: NDArray, names: () => Tree): Ambiguous {
+  let list: Tree | undefined;
+  const get = (): Tree => {
+    list ??= names();
+    return list;
+  };
+  return new Ambiguous(Object.defineProperty([array], 1, { get, enumerable: true }));
+}
+
+export function readDataset(document: Document, found: FoundDataset, author: Author): Tree {
+  const { path, metadata, standsFor } = found;
   const { shape, size, chunks } = metadata;
   if (!shape) return null;
   const stored = dtypeOf(metadata);
@@ -72,16 +85,22 @@ export function readDataset(document: Document, { path, metadata, standsFor }: F
   const dtype = typeof meant === "string" && STAND_INS[meant] === stored ? meant : stored;
   const source = datasetSource(document, path, metadata, dtype);
   const array = lazyArray(source);
+  if (found.attributes.size > 0) array.attrs = readAttrs(found, document);
   const list = (): Tree => {
     spendOnLists(document, shape, size);
     return toCells(lazyArray(source).data, dtype);
   };
   const mayBeList = shape.length === 1 && DTYPES[dtype].parts === 1;
   if (standsFor === "list" && mayBeList) return list();
+  if (metadata.enum_type && dtype !== "bool" && count !== 1) return arrayOrNames(array, () => nest(cells(), shape));
   if (author === "hashpin") return array;
   if (author === "other") {
     if (count !== 1 || chunks) return array;
-    return oneOf(shape.length === 0 ? [...firstCell(), array] : [array, ...firstCell()]);
+    return oneOf(
+      shape.length === 0
+        ? [...firstCell(), array]
+        : [array, ...firstCell(), ...(metadata.enum_type ? [nest(cells(), shape)] : [])],
+    );
   }
   // `versionable` compresses arrays unless told not to, and never lists.
   const isLikelyList = mayBeList && !chunks && count <= LONGEST_GUESSED_LIST && LIST_DTYPES.includes(dtype);

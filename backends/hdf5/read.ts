@@ -19,9 +19,10 @@ import {
   tooDeep,
 } from "hashpin/backend";
 import { Document } from "./document.js";
+import type { Found, FoundGroup } from "./found.js";
 import { childPath, LAYOUT, looksLikeList, unescapeKey } from "./names.js";
 import { type Author, readAttribute, readDataset } from "./read-leaf.js";
-import { type Found, type FoundGroup, scan } from "./scan.js";
+import { scan } from "./scan.js";
 import { TABLE, unpackTable } from "./tables.js";
 
 /** Stands for what has no value here. It fails a load only if a field needs it. */
@@ -60,6 +61,9 @@ class TreeReader {
   /** `place` is the member's path below the nearest instance. */
   member(found: Found, scope: Scope, place: string): Tree {
     this.values++;
+    const problem = "problem" in found ? found.problem : undefined;
+    if (typeof problem === "string") return new Ambiguous([new UnreadableHdf5Object() as never], problem);
+    if (problem) throw problem;
     switch (found.kind) {
       case "attribute":
         this.values += found.cells.length;
@@ -70,7 +74,7 @@ class TreeReader {
         return tree;
       }
       case "unreadable":
-        return new Ambiguous([new UnreadableHdf5Object() as never], found.reason);
+        return null;
       case "external":
         return this.external(found.file, found.path, scope.document);
       case "group":
@@ -161,8 +165,8 @@ class TreeReader {
     instance[ENVELOPE] = stored;
     if (!isPlainObject(stored)) return scope;
     const { layout, recording: _, dicts, order, ...envelope } = stored as TreeObject;
-    if (layout !== undefined && layout !== LAYOUT)
-      throw new BackendError(`the file's HDF5 layout is not version ${LAYOUT}, so upgrade hashpin to read it.`);
+    if (layout !== undefined && layout !== 1 && layout !== LAYOUT)
+      throw new BackendError(`the file's HDF5 layout is newer than version ${LAYOUT}, so upgrade hashpin to read it.`);
     instance[ENVELOPE] = envelope;
     // A root whose class has no envelope may still need markers.
     if (layout !== undefined && envelope.version === undefined && envelope.object === undefined) {

@@ -1,159 +1,170 @@
-import { BackendError, elementCount, isShape, parserDepth, type Tree, tooDeep } from "hashpin/backend";
-import { attributesWithOddNumbers, holdsOddNumbers } from "./bit-layouts.js";
+import { elementCount, HashpinError, isShape, parserDepth, type Tree, tooDeep } from "hashpin/backend";
+import { BitLayouts } from "./bit-layouts.js";
 import { CellReader } from "./cells.js";
-import { dtypeOf, isReadable } from "./datatypes.js";
+import { dtypeOf, hasBigEndianEnum, isReadable } from "./datatypes.js";
 import type { Document } from "./document.js";
 import type { H5File } from "./file.js";
-import { type Metadata, withMemory } from "./library.js";
+import type { Found, FoundAttribute, FoundDataset, FoundGroup, Unreadable } from "./found.js";
+import { CLASS, type Metadata, withMemory } from "./library.js";
 import { APPEND_AXIS, childPath, STANDS_FOR } from "./names.js";
 import { ObjectHeaders } from "./object-header.js";
-import { OBJECT, objectType } from "./object-type.js";
-
-export interface FoundGroup {
-  readonly kind: "group";
-  /** Attributes, then children. */
-  readonly members: Map<string, Found>;
-}
-
-export interface FoundAttribute {
-  readonly kind: "attribute";
-  readonly metadata: Metadata;
-  readonly cells: Tree[];
-  /** The elements of a numeric attribute that is not a scalar. */
-  readonly bytes?: Uint8Array;
-}
-
-export interface FoundDataset {
-  readonly kind: "dataset";
-  readonly path: string;
-  readonly metadata: Metadata;
-  readonly standsFor: Tree | undefined;
-  readonly appendAxis: Tree | undefined;
-}
-
-/** What a file holds, with no meaning given to it yet. Links to one group give the same object. */
-export type Found =
-  | FoundGroup
-  | FoundAttribute
-  | FoundDataset
-  | { readonly kind: "external"; readonly file: string; readonly path: string }
-  | { readonly kind: "unreadable"; readonly reason: string };
+import { OBJECT, objectType, softTarget } from "./object-type.js";
+import { hasAttribute, transferAttribute, withAttribute } from "./operations.js";
 
 /** Steps run in batches, each under one guard. */
 const BATCH_MILLISECONDS = 100;
-const UNREADABLE_TYPE: Found = { kind: "unreadable", reason: "Its HDF5 datatype has no counterpart in JavaScript." };
-const ODD_NUMBERS: Found = {
-  kind: "unreadable",
-  reason:
-    "Its numbers have an unusual layout of bits, such as bfloat16 or 12-bit integers. Rewrite it with a standard datatype.",
-};
+const UNREADABLE_TYPE = "Its HDF5 datatype has no counterpart in JavaScript.";
+const ODD_NUMBERS =
+  "Its numbers have an unusual layout of bits, such as bfloat16 or 12-bit integers. Rewrite it with a standard datatype.";
+const OF_OTHER_FILES = "It is a virtual dataset made of other files. Copy its data into this one.";
+export const MISNAMED: Unreadable = { kind: "unreadable", problem: "Its name is not UTF-8. Rename it with h5py." };
+const BEYOND_ASCII = /\P{ASCII}/gu;
 
 function checked(metadata: Metadata): Metadata {
   if (metadata.size > 0 && isShape(metadata.shape ?? [])) return metadata;
   throw new Error("impossible shape or element size");
 }
 
+/** Adds a member under its name, with an `@` in front if that is taken. */
+function add<T>(members: Map<string, T | Unreadable>, name: string, member: T | Unreadable, taken?: Set<string>): void {
+  let key = member === MISNAMED ? name.replace(BEYOND_ASCII, "\ufffd") : name;
+  while (members.has(key) || taken?.has(key)) key = `@${key}`;
+  members.set(key, member);
+}
+
 /** Walks a file in short steps and with no recursion, so that neither its depth nor a loop in it can stall a load. */
 class Scanner {
   private readonly steps: (() => void)[] = [];
-  private readonly groups = new Map<number, FoundGroup>();
+  /** Soft links come last, so that each object is first met by its own path. */
+  private readonly lastSteps: (() => void)[] = [];
+  private readonly objects = new Map<number, Found>();
   private readonly headers: ObjectHeaders;
+  private readonly layouts: BitLayouts;
 
   constructor(
     private readonly document: Document,
     private readonly file: H5File,
   ) {
     this.headers = file.run(() => new ObjectHeaders(file));
+    this.layouts = new BitLayouts(file, this.headers);
   }
 
   scan(path: string): Found | undefined {
-    const { file, steps } = this;
+    const { file, steps, lastSteps } = this;
     let root: Found | undefined;
     steps.push(() => {
-      root = this.object(path, 0);
+      root = this.object(path, objectType(file, this.headers, path, 0), 0);
     });
-    while (steps.length > 0) {
+    while (steps.length + lastSteps.length > 0) {
       file.guarded(() => {
         const end = performance.now() + BATCH_MILLISECONDS;
-        while (steps.length > 0 && performance.now() < end) steps.pop()?.();
+        while (steps.length + lastSteps.length > 0 && performance.now() < end) (steps.pop() ?? lastSteps.pop())?.();
       });
     }
     return root;
   }
 
-  private object(path: string, depth: number): Found | undefined {
+  private object(path: string, type: number, depth: number): Found | undefined {
     const { library, id } = this.file;
-    const type = objectType(this.file, this.headers, path, depth);
-    if (type === OBJECT.group) return this.group(path, depth);
-    if (type === OBJECT.dataset) return this.dataset(path);
+    if (type === OBJECT.group || type === OBJECT.dataset) {
+      const address = this.headers.addressOf(path);
+      const found =
+        this.objects.get(address) ??
+        (type === OBJECT.group ? this.group(path, address, depth) : this.dataset(path, address));
+      this.objects.set(address, found);
+      return found;
+    }
     if (type === OBJECT.datatype || (type < 0 && depth === 0)) return undefined;
     if (type === OBJECT.externalLink) {
       const { filename, obj_path } = library.get_external_link(id, path);
       return { kind: "external", file: filename, path: obj_path };
     }
+    if (type < 0 && path.slice(path.lastIndexOf("/")).match(BEYOND_ASCII)) return MISNAMED;
     if (type !== OBJECT.brokenLink) throw new Error("a listed object is missing");
     const target = JSON.stringify(library.get_symbolic_link(id, path));
-    return { kind: "unreadable", reason: `It is a link to ${target}, which is not in the file.` };
+    return { kind: "unreadable", problem: `It is a link to ${target}, which is not in the file.` };
   }
 
-  private group(path: string, depth: number): FoundGroup {
+  private group(path: string, address: number, depth: number): FoundGroup {
     const { library, id } = this.file;
     const { limits } = this.document.context;
     if (depth > parserDepth(limits)) throw tooDeep(limits);
-    const address = this.headers.addressOf(path);
-    const known = this.groups.get(address);
-    if (known) return known;
-    const group: FoundGroup = { kind: "group", members: new Map() };
-    this.groups.set(address, group);
-    const add = (name: string, member: Found | undefined): void => {
-      if (group.members.has(name)) {
-        const place = JSON.stringify(childPath(path, name));
-        throw new BackendError(`${place} is both an attribute and a group or dataset, so rename one of them.`);
-      }
-      if (member) group.members.set(name, member);
-    };
-    for (const name of library.get_names(id, path, false).reverse())
-      this.steps.push(() => add(name, this.object(childPath(path, name), depth + 1)));
-    const odd = attributesWithOddNumbers(this.headers, address);
+    const members = new Map<string, Found>();
+    const group: FoundGroup = { kind: "group", path, address, members, softLinks: new Map(), datatypes: new Map() };
+    const children = library.get_names(id, path, false);
+    const taken = new Set(children);
+    for (const name of children.reverse()) this.steps.push(() => this.child(group, name, depth + 1));
+    const isOdd = this.layouts.oddAttributes(path, address);
     for (const name of library.get_attribute_names(id, path).reverse())
-      this.steps.push(() => add(name, odd.includes(name) ? ODD_NUMBERS : this.attribute(path, name)));
+      this.steps.push(() => add<Found>(members, name, this.attribute(path, name, isOdd), taken));
     return group;
   }
 
-  private dataset(path: string): Found {
-    const { library, id } = this.file;
-    const metadata = checked(library.get_dataset_metadata(id, path));
-    if (!isReadable(metadata)) return UNREADABLE_TYPE;
-    if (holdsOddNumbers(this.headers, this.headers.addressOf(path))) return ODD_NUMBERS;
-    // The library would give zeros for the parts that it cannot reach.
-    if (metadata.virtual_sources?.some((source) => source.file_name !== "."))
-      return {
-        kind: "unreadable",
-        reason: "It is a virtual dataset made of other files. Copy its data into this one.",
-      };
-    const names = library.get_attribute_names(id, path);
-    const marker = (name: string): Tree | undefined => {
-      const found = names.includes(name) ? this.attribute(path, name) : undefined;
-      return found?.kind === "attribute" ? found.cells[0] : undefined;
-    };
-    return { kind: "dataset", path, metadata, standsFor: marker(STANDS_FOR), appendAxis: marker(APPEND_AXIS) };
+  private child({ path: parent, members, softLinks, datatypes }: FoundGroup, name: string, depth: number): void {
+    const path = childPath(parent, name);
+    const type = objectType(this.file, this.headers, path, depth);
+    const target = type < 0 ? undefined : softTarget(this.file, path, type, depth);
+    if (target !== undefined) softLinks.set(name, target);
+    if (type === OBJECT.datatype) datatypes.set(name, this.headers.addressOf(path));
+    else if (target === undefined) add(members, name, this.object(path, type, depth) as Found);
+    else {
+      // Holds its place in the order.
+      members.set(name, MISNAMED);
+      this.lastSteps.push(() => members.set(name, this.object(path, type, depth) as Found));
+    }
   }
 
-  private attribute(path: string, name: string): Found {
+  private dataset(path: string, address: number): FoundDataset {
     const { library, id } = this.file;
+    const metadata = checked(library.get_dataset_metadata(id, path));
+    const attributes = new Map<string, FoundAttribute | Unreadable>();
+    const isOdd = this.layouts.oddAttributes(path, address);
+    for (const name of library.get_attribute_names(id, path)) add(attributes, name, this.attribute(path, name, isOdd));
+    const [standsFor, appendAxis] = [STANDS_FOR, APPEND_AXIS].map((name): Tree | undefined => {
+      const marker = attributes.get(name);
+      return marker?.kind === "attribute" ? marker.cells[0] : undefined;
+    });
+    const problem = this.problemOf(path, address, metadata);
+    return { kind: "dataset", path, address, metadata, attributes, standsFor, appendAxis, problem };
+  }
+
+  private problemOf(path: string, address: number, metadata: Metadata): string | undefined {
+    if (!isReadable(metadata) || (hasBigEndianEnum(metadata) && !metadata.enum_type)) return UNREADABLE_TYPE;
+    if (this.layouts.isOddDataset(path, address)) return ODD_NUMBERS;
+    // The library would give zeros for the parts that it cannot reach.
+    return metadata.virtual_sources?.some((source) => source.file_name !== ".") ? OF_OTHER_FILES : undefined;
+  }
+
+  private attribute(
+    owner: string,
+    name: string,
+    isOdd: (name: string, metadata: Metadata) => boolean,
+  ): FoundAttribute | Unreadable {
+    const { file } = this;
+    const { library, id } = file;
     const { spend, context } = this.document;
-    const metadata = checked(library.get_attribute_metadata(id, path, name));
+    if (name.match(BEYOND_ASCII) && !hasAttribute(file, owner, name)) return MISNAMED;
+    const metadata = checked(library.get_attribute_metadata(id, owner, name));
     const { shape, size } = metadata;
-    if (!shape) return { kind: "attribute", metadata, cells: [] };
-    if (!isReadable(metadata)) return UNREADABLE_TYPE;
+    const found: FoundAttribute = { kind: "attribute", owner, name, metadata, cells: [] };
+    if (!shape) return found;
+    if (!isReadable(metadata)) return { ...found, problem: UNREADABLE_TYPE };
     const count = elementCount(shape);
     spend(count * size, count);
+    if (metadata.type !== CLASS.string && isOdd(name, metadata)) return { ...found, problem: ODD_NUMBERS };
     return withMemory(library, count * size, (pointer) => {
-      library.get_attribute_data(id, path, name, BigInt(pointer));
-      const isArray = shape.length > 0 && dtypeOf(metadata);
+      const asStored = hasBigEndianEnum(metadata);
+      if (asStored) withAttribute(file, owner, name, (it) => transferAttribute(library, "read", it, pointer));
+      else library.get_attribute_data(id, owner, name, BigInt(pointer));
+      const isArray = shape.length > 0 && !asStored && dtypeOf(metadata);
       const bytes = isArray && library.HEAPU8.slice(pointer, pointer + count * size);
-      const cells = new CellReader(library, metadata, context.options.encoding, spend).read(pointer, count);
-      return { kind: "attribute", metadata, cells, ...(bytes && { bytes }) };
+      const reader = new CellReader(library, metadata, context.options.encoding, spend, asStored);
+      try {
+        return { ...found, cells: reader.read(pointer, count), ...(bytes && { bytes }) };
+      } catch (problem) {
+        if (problem instanceof HashpinError && problem.code === "BACKEND") return { ...found, problem };
+        throw problem;
+      }
     });
   }
 }

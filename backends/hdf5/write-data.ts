@@ -3,6 +3,7 @@ import {
   DTYPES,
   type DType,
   elementCount,
+  elementsToBytes,
   encodeUtf8,
   type NDArray,
   type Span,
@@ -13,6 +14,7 @@ import { storedTypeOf, TEXT } from "./datatypes.js";
 import { type H5File, hyperslab } from "./file.js";
 import type { Cell, CellKind } from "./layout.js";
 import { CLASS, type Library, type StoredType, withMemory } from "./library.js";
+import { transfer } from "./read-data.js";
 import { countsOf, slabsOf, whole } from "./slabs.js";
 
 /** Elements on their way into a file. */
@@ -34,9 +36,12 @@ export function arrayContent(array: NDArray): Content {
       const count = elementCount(countsOf(spans));
       const slab = sourceOf(array)?.read(spans);
       withMemory(library, count * type.size, (pointer) => {
-        const target = new Data(library.HEAPU8.buffer, pointer, count * parts);
+        // A float16 is held as a float32, so it cannot be copied straight into the library's memory.
+        const isHalf = array.dtype === "float16";
+        const target = isHalf ? new Data(count) : new Data(library.HEAPU8.buffer, pointer, count * parts);
         if (slab) target.set(slab as never);
         else copySpans("read", array.data, shape, spans, target);
+        if (isHalf) library.HEAPU8.set(elementsToBytes(target, "float16"), pointer);
         write(pointer);
       });
     },
@@ -71,8 +76,9 @@ function lendTexts(library: Library, texts: readonly Cell[], write: (pointer: nu
 }
 
 export function cellContent(of: CellKind, cells: readonly Cell[], isScalar = false): Content {
+  const isUnsigned = of === "int" && cells.some((cell) => typeof cell === "bigint" && cell >= 2n ** 63n);
   return {
-    type: of === "str" ? TEXT : storedTypeOf(CELL_DTYPES[of]),
+    type: of === "str" ? TEXT : storedTypeOf(isUnsigned ? "uint64" : CELL_DTYPES[of]),
     shape: isScalar ? [] : [cells.length],
     lend(library, [span], write): void {
       const part = span ? cells.slice(span.start, span.start + span.count) : cells;
@@ -108,7 +114,8 @@ export function asciiContent(texts: readonly string[], width: number): Content {
 export function writeDirectly(file: H5File, array: NDArray, bytes: number, create: (pointer: number) => void): void {
   let position = withMemory(file.library, 0, (pointer) => file.locate(pointer, bytes, () => create(pointer)));
   if (position === undefined) throw new Error("it made no room for an array");
-  const write = ({ buffer, byteOffset, byteLength }: TypedArray, at: number): number => {
+  const write = (data: TypedArray, at: number): number => {
+    const { buffer, byteOffset, byteLength } = array.dtype === "float16" ? elementsToBytes(data, "float16") : data;
     file.storage.write(new Uint8Array(buffer, byteOffset, byteLength), at);
     return at + byteLength;
   };
@@ -121,14 +128,18 @@ export function writeDirectly(file: H5File, array: NDArray, bytes: number, creat
 
 /** Writes all of `content` into a selection of a dataset, a slab at a time. */
 export function writeSlabs(
-  { library, id }: H5File,
+  file: H5File,
   path: string,
   chunks: readonly number[],
   spans: readonly Span[],
   content: Content,
+  storedType = content.type,
 ): void {
+  const { library, id } = file;
   for (const { selected, stored } of slabsOf(spans, content.type.size, chunks))
     content.lend(library, selected, (pointer) =>
-      library.set_dataset_data(id, path, ...hyperslab(stored), BigInt(pointer)),
+      transfer(file, { littleEndian: true, ...storedType }, () =>
+        library.set_dataset_data(id, path, ...hyperslab(stored), BigInt(pointer)),
+      ),
     );
 }

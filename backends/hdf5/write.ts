@@ -1,12 +1,15 @@
 import { ENVELOPE, elementCount, type NDArray } from "hashpin/backend";
-import { STAND_INS } from "./datatypes.js";
+import { planAttrs } from "./attrs.js";
+import { dtypeOf, storedTypeOf } from "./datatypes.js";
 import type { H5File } from "./file.js";
 import { type Filter, installFilter } from "./filters.js";
-import { type ArrayMember, type Attribute, type Group, type List, type Member, NULL } from "./layout.js";
-import { withMemory } from "./library.js";
+import { type ArrayMember, type Attribute, type Group, isAttribute, type List, type Member, NULL } from "./layout.js";
+import { type StoredType, withMemory } from "./library.js";
 import { envelopeGroup, tracksOrder } from "./markers.js";
-import { APPEND_AXIS, childPath, STANDS_FOR } from "./names.js";
+import { APPEND_AXIS, childPath, STANDS_FOR, unescapeKey } from "./names.js";
+import { createWith, PLACEHOLDER } from "./operations.js";
 import { chunksFor, SLAB_BYTES, whole } from "./slabs.js";
+import { sharedId } from "./templates.js";
 import { arrayContent, asciiContent, type Content, cellContent, writeDirectly, writeSlabs } from "./write-data.js";
 
 /** How a dataset of a recording can grow. */
@@ -24,7 +27,7 @@ export interface WriteSettings {
 
 /** The most that the library, which counts in 32 bits, writes in one piece. */
 const LONGEST_WRITE = 2 ** 31 - 1;
-const UNLIMITED = 2n ** 64n - 1n;
+export const UNLIMITED = 2n ** 64n - 1n;
 /** The index of a chunked dataset takes 2 KiB, more than compression would save on a shorter list. */
 const SHORTEST_COMPRESSED_LIST = 1024;
 
@@ -35,8 +38,7 @@ export function contentOf(member: List | ArrayMember): Content {
 
 /** The marker that a dataset needs to be read as what it was. */
 export function standsFor(member: List | ArrayMember): string | undefined {
-  if (member.kind === "list") return member.of === "str" ? undefined : "list";
-  return STAND_INS[member.array.dtype] && member.array.dtype;
+  return member.kind === "list" && member.of !== "str" ? "list" : undefined;
 }
 
 /** Creates HDF5 objects. Call it inside `file.run`. */
@@ -51,13 +53,18 @@ export class MemberWriter {
   /** Writes the members of a group that exists. */
   fill(path: string, group: Group): void {
     if (group.envelope) this.create(path, ENVELOPE, envelopeGroup(group, this.isRecording));
-    for (const [name, member] of group.members)
-      if (member !== NULL || group.envelope?.version === undefined) this.create(path, name, member);
+    for (const [name, member] of group.members) {
+      // Python leaves the slash in the name of a field, which an attribute allows.
+      const key = unescapeKey(name);
+      const isLiteral = group.envelope && isAttribute(member) && !this.isRecording && /^[^%\ufeff]*$/.test(key);
+      this.create(path, isLiteral ? key : name, member);
+    }
   }
 
   create(parent: string, name: string, member: Member): void {
     const path = childPath(parent, name);
     if (member.kind === "attribute") this.attribute(parent, name, member);
+    else if (member.kind === "list" && member.isAttribute) this.attribute(parent, name, { ...member, isScalar: false });
     else if (member.kind === "group") {
       this.file.library.create_group(this.file.id, path, name !== ENVELOPE && tracksOrder(member, this.isRecording));
       this.fill(path, member);
@@ -68,11 +75,22 @@ export class MemberWriter {
     return this.settings.growthOf !== undefined;
   }
 
-  private attribute(path: string, name: string, { of, cells, isScalar }: Omit<Attribute, "kind">): void {
+  /** Calls `create` with a type that h5wasm takes. One that it lacks is put in on the way. */
+  private creating(type: StoredType, create: (type: StoredType) => void): void {
+    const dtype = dtypeOf(type);
+    if (dtype !== "bool" && dtype !== "float16") create(type);
+    else createWith(this.file.library, { type: sharedId(this.file, dtype) }, () => create(PLACEHOLDER));
+  }
+
+  private attribute(path: string, name: string, member: Omit<Attribute, "kind">): void {
     const { library, id } = this.file;
-    const { type, shape, lend } = cellContent(of, cells, isScalar);
-    const metadata = { ...type, shape: shape.map(BigInt) };
-    lend(library, [], (pointer) => library.create_attribute(id, path, name, BigInt(pointer), metadata));
+    const { type, shape, lend } = cellContent(member.of, member.cells, member.isScalar);
+    const create = (given: StoredType): void =>
+      lend(library, [], (pointer) =>
+        library.create_attribute(id, path, name, BigInt(pointer), { ...given, shape: shape.map(BigInt) }),
+      );
+    if (member !== NULL) this.creating(type, create);
+    else createWith(library, { space: sharedId(this.file, "null") }, () => create(storedTypeOf("float32")), true);
   }
 
   private dataset(path: string, member: List | ArrayMember): void {
@@ -86,12 +104,15 @@ export class MemberWriter {
     const filter = isWorthCompressing ? this.settings.filter : undefined;
     const bytes = count * type.size;
     const isLarge = bytes > SLAB_BYTES;
+    const attrs = planAttrs(member.kind === "array" ? (member.array.attrs ?? {}) : {});
+    const settings = { shape: shape.map(BigInt), track_order: attrs.size > 1 && !this.isRecording };
     const create = (pointer: number): void =>
-      library.create_dataset(id, path, BigInt(pointer), { ...type, shape: shape.map(BigInt) });
+      this.creating(type, (given) => library.create_dataset(id, path, BigInt(pointer), { ...given, ...settings }));
     if (shape.length > 0 && (growth || filter || (isLarge && (member.kind === "list" || bytes > LONGEST_WRITE))))
-      this.chunked(path, content, growth?.chunks ?? chunksFor(shape, type.size), filter);
+      this.chunked(path, content, growth?.chunks ?? chunksFor(shape, type.size), filter, settings);
     else if (isLarge && member.kind === "array") writeDirectly(this.file, member.array, bytes, create);
     else content.lend(library, whole(shape), create);
+    for (const [name, attribute] of attrs) this.attribute(path, name, attribute);
     const marker = standsFor(member);
     if (marker) this.attribute(path, STANDS_FOR, { of: "str", cells: [marker], isScalar: true });
     if (growth?.appendAxis)
@@ -100,18 +121,26 @@ export class MemberWriter {
   }
 
   /** h5wasm creates a dataset only together with all its data, so this one starts empty and is then resized. */
-  private chunked(path: string, content: Content, chunks: readonly number[], filter: Filter | undefined): void {
+  private chunked(
+    path: string,
+    content: Content,
+    chunks: readonly number[],
+    filter: Filter | undefined,
+    settings: object,
+  ): void {
     const { library, id } = this.file;
     const shape = content.shape.map(BigInt);
     const metadata = {
-      ...content.type,
+      ...settings,
       shape: shape.map(() => 0n),
       maxshape: this.isRecording ? shape.map(() => UNLIMITED) : shape,
       chunks: chunks.map(BigInt),
       compression: filter?.id,
       compression_opts: filter?.settings,
     };
-    withMemory(library, 0, (pointer) => library.create_dataset(id, path, BigInt(pointer), metadata));
+    this.creating(content.type, (type) =>
+      withMemory(library, 0, (pointer) => library.create_dataset(id, path, BigInt(pointer), { ...type, ...metadata })),
+    );
     library.resize_dataset(id, path, shape);
     writeSlabs(this.file, path, chunks, whole(content.shape), content);
   }

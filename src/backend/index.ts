@@ -11,7 +11,7 @@ export { BackendError, CycleError, formatPath, HashpinError, LimitError, type Pa
 export { fileError } from "../base/file-errors.js";
 export { inOrder, startsWithDigit } from "../base/key-order.js";
 export { isPlainObject, setOwn } from "../base/objects.js";
-export { arrayToJsonText } from "../tree/array-json.js";
+export { arrayFromJson, arrayToJson, arrayToJsonText } from "../tree/array-json.js";
 export { attrsFromJson, attrsToJson } from "../tree/attrs-json.js";
 export { ENVELOPE, toPointer } from "../tree/keys.js";
 export { type Limits, parserDepth, pastLimit, tooDeep } from "../tree/limits.js";

@@ -1,4 +1,4 @@
-import { childPath, escapeKey } from "../../backends/hdf5/names.js";
+import { asItIs, childPath, escapeField, escapeKey, type Naming } from "../../backends/hdf5/names.js";
 import { BackendError, formatPath, type PathKey } from "../base/errors.js";
 import { checkConstraints } from "../schema/constraints.js";
 import type { Definition } from "../schema/definition.js";
@@ -26,8 +26,14 @@ export class Binding {
     readonly types: readonly TypeNode[],
     readonly owner: Definition,
   ) {
-    this.path = parent ? childPath(parent.path, escapeKey(String(key))) : "/";
+    this.path = parent ? childPath(parent.path, parent.naming(String(key))) : "/";
     this.hasRules = parent?.hasRules || types.some((type) => type.constrained);
+  }
+
+  /** How the keys of this container are spelt in the file. */
+  get naming(): Naming {
+    if (this.session.setup.root.naming === asItIs) return asItIs;
+    return this.type.spec.kind === "class" ? escapeField : escapeKey;
   }
 
   get type(): TypeNode {

@@ -1,8 +1,8 @@
 import { type Cell, type Group, type List, type Member, Planner } from "../../backends/hdf5/layout.js";
-import { childPath, escapeKey } from "../../backends/hdf5/names.js";
+import { asItIs, childPath } from "../../backends/hdf5/names.js";
 import { hdf5Traits } from "../../backends/traits.js";
 import { DTYPES } from "../array/dtype.js";
-import { NDArray, sourceOf } from "../array/ndarray.js";
+import { NDArray, sourceOf, withAttrsOf } from "../array/ndarray.js";
 import { BackendError, formatPath, type PathKey } from "../base/errors.js";
 import { writeValue } from "../codec/write/value.js";
 import { toNatives, Writer } from "../codec/write/writer.js";
@@ -28,6 +28,7 @@ export function validated(
   given: unknown,
 ): { value: unknown; tree: Tree } {
   const writer = new Writer(NATIVES, withEveryField(container.session.setup.options));
+  writer.enclosed = true;
   writer.keys.push(...container.keys, ...(key === undefined ? [] : [key]));
   const value = accept(type, given, writer);
   writer.throwIssues();
@@ -51,14 +52,16 @@ export function mapArrays(member: Member, path: string, replace: (array: NDArray
   return member;
 }
 
-/** What the record of the file's contents keeps of an array that has been written: its dtype and its rank. */
-export function withoutData({ dtype, shape }: NDArray): NDArray {
+/** What the record of the file's contents keeps of an array that has been written: its dtype, rank and attrs. */
+export function withoutData(array: NDArray): NDArray {
+  const { dtype, shape } = array;
   const { Data, parts } = DTYPES[dtype];
-  return new NDArray(
+  const empty = new NDArray(
     new Data(shape.length === 0 ? parts : 0),
     shape.map(() => 0),
     dtype,
   );
+  return withAttrsOf(array, empty);
 }
 
 /** Finds what is wrong with an array before anything is written, since a write that fails stops the recording. */
@@ -80,7 +83,7 @@ function asCells(list: List, members: readonly (Member | undefined)[]): Cell[] |
 const firstUnwritten = new WeakMap<List, number>();
 
 function storeCells(
-  { session, path, place }: Binding,
+  { session, path, place, parent, key }: Binding,
   list: List,
   start: number,
   members: (Member | undefined)[],
@@ -93,15 +96,19 @@ function storeCells(
   for (const [index, cell] of cells.entries()) (list.cells as Cell[])[start + index] = cell;
   const from = Math.min(start, (session.deferred.has(path) ? firstUnwritten.get(list) : undefined) ?? start);
   firstUnwritten.set(list, from);
-  session.deferred.set(path, () => rewriteList(session.file, path, list, from));
+  session.deferred.set(path, () => {
+    if (!list.isAttribute) return rewriteList(session.file, path, list, from);
+    const { path: owner, naming } = parent as Binding;
+    session.newUpdate().replaceAttribute(owner, naming(String(key)), list);
+  });
 }
 
 /** Writes parts of a container, all or none. A tree that is undefined removes its part. */
 export function store(container: Binding, parts: readonly (readonly [PathKey, Tree | undefined])[]): void {
-  const { session, path, keys } = container;
-  const planner = new Planner([...keys]);
+  const { session, path, keys, naming } = container;
+  const planner = new Planner([...keys], false, naming === asItIs);
   const entries = parts.map(([key, tree]): [string, Member | undefined] =>
-    tree === undefined ? [escapeKey(String(key)), undefined] : planner.entry(key, tree),
+    tree === undefined ? [naming(String(key)), undefined] : planner.entry(key, tree, naming),
   );
   const group = session.memberAt(path) as Group | List;
   if (group.kind === "list") {

@@ -1,7 +1,7 @@
 import type { H5File } from "../../backends/hdf5/file.js";
 import type { Group, List, Member } from "../../backends/hdf5/layout.js";
 import { envelopeGroup } from "../../backends/hdf5/markers.js";
-import { childPath } from "../../backends/hdf5/names.js";
+import { childPath, escapeKey } from "../../backends/hdf5/names.js";
 import { ENVELOPE } from "../tree/keys.js";
 import type { Update } from "./updates.js";
 
@@ -39,6 +39,6 @@ export class Envelopes {
     const members = new Map<string, Member>();
     for (const name of library.get_attribute_names(id, path)) members.set(name, UNREAD_ATTRIBUTE);
     for (const name of library.get_names(id, path, false)) members.set(name, UNREAD_LIST);
-    return { kind: "group", isList: false, members };
+    return { kind: "group", isList: false, members, naming: escapeKey };
   }
 }

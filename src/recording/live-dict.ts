@@ -1,16 +1,16 @@
-import { escapeKey } from "../../backends/hdf5/names.js";
 import { isMap } from "../base/brands.js";
 import { invalid } from "../base/errors.js";
 import { type Dict, getOwn, setOwn } from "../base/objects.js";
 import { didYouMean } from "../base/show.js";
 import { writeValue } from "../codec/write/value.js";
 import { VIEW_NATIVES, Writer } from "../codec/write/writer.js";
+import { carryOver } from "../schema/kept.js";
 import { type Field, type SpecOf, TypeNode } from "../schema/type-node.js";
 import { keyToText } from "../tree/map-keys.js";
 import type { TreeObject } from "../tree/nodes.js";
 import type { Binding } from "./binding.js";
 import { validated } from "./edits.js";
-import { attach, bind, change, guardedTraps, keepPreserved, override, rewriteWhole, setField } from "./live.js";
+import { attach, bind, change, guardedTraps, override, rewriteWhole, setField } from "./live.js";
 
 const TEXT = new TypeNode({ kind: "string" });
 
@@ -44,7 +44,7 @@ class LiveEntries {
     const [[text, tree]] = Object.entries(entry.tree as TreeObject);
     const [value] = (entry.value as Map<unknown, unknown>).values();
     const stored = binding.session.memberAt(binding.path);
-    if (!this.has(key) && stored.kind === "group" && stored.members.has(escapeKey(text)))
+    if (!this.has(key) && stored.kind === "group" && stored.members.has(binding.naming(text)))
       throw invalid("two keys are stored as this text, and one value would be lost", [...binding.keys, text]);
     change(
       binding,
@@ -135,6 +135,6 @@ export function liveObject(binding: Binding, fields: readonly Field[], original:
     return given !== undefined || delete values[name];
   };
   const proxy = new Proxy(values, { ...guardedTraps(binding), set, deleteProperty: set });
-  keepPreserved(original, proxy);
+  carryOver(original, proxy);
   return proxy;
 }

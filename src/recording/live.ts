@@ -1,11 +1,12 @@
-import { lazyArray, type NDArray } from "../array/ndarray.js";
+import { copyAttrs, sameAttrs } from "../array/attrs.js";
+import { lazyArray, type NDArray, withAttrsOf } from "../array/ndarray.js";
 import { invalid, type PathKey } from "../base/errors.js";
 import { type Dict, getOwn, isObject, setOwn } from "../base/objects.js";
 import { memberFor } from "../schema/accept.js";
 import { copyValue } from "../schema/defaults.js";
 import { classOfValue, construct, type Definition, definitionOfValue } from "../schema/definition.js";
 import { equalValues } from "../schema/equal.js";
-import { preserve, state } from "../schema/state.js";
+import { carryOver } from "../schema/kept.js";
 import type { TypeNode } from "../schema/type-node.js";
 import type { Tree } from "../tree/nodes.js";
 import { Binding } from "./binding.js";
@@ -42,7 +43,7 @@ function liveCopy(binding: Binding, value: object): unknown {
   if (spec.kind === "ndarray") {
     const array = value as NDArray;
     const { appendAxis = 0 } = optionsFor(binding.session.setup.options, binding.path, array.shape);
-    return lazyArray(new RecordedArray(binding, array, appendAxis));
+    return watchAttrs(binding, withAttrsOf(array, lazyArray(new RecordedArray(binding, array, appendAxis))));
   }
   if (spec.kind === "class" && canBeLive(value)) return liveInstance(binding, value as Dict);
   if (spec.kind === "object") return liveObject(binding, spec.fields, value as Dict);
@@ -50,6 +51,21 @@ function liveCopy(binding: Binding, value: object): unknown {
   if (["list", "tuple", "tupleOf", "record", "map", "json"].includes(spec.kind))
     return Array.isArray(value) ? liveList(binding, value) : liveDict(binding, value);
   return watched(binding, value).copy;
+}
+
+/** No setter sees an edit of an array's attrs, so each flush looks for them. */
+function watchAttrs(binding: Binding, array: NDArray): NDArray {
+  const { watchers } = binding.session;
+  let written = copyAttrs(array.attrs);
+  const watcher = (): void => {
+    if (!binding.isCurrent) watchers.delete(watcher);
+    else if (!sameAttrs(array.attrs, written))
+      rewriteWhole(binding, array, () => {
+        written = copyAttrs(array.attrs);
+      });
+  };
+  watchers.add(watcher);
+  return array;
 }
 
 /** Whether an instance's fields can be turned into setters. */
@@ -109,11 +125,6 @@ export function rewriteWhole(binding: Binding, given: unknown, install: (value: 
   binding.session.edited();
 }
 
-export function keepPreserved(original: object, copy: object): void {
-  const kept = state.preserved?.get(original);
-  if (kept) preserve(copy, kept);
-}
-
 /** A real instance, so that methods and `#private` state work, whose fields are setters. */
 export function liveInstance(binding: Binding, original: Dict): Dict {
   const Class = classOfValue(original);
@@ -121,7 +132,7 @@ export function liveInstance(binding: Binding, original: Dict): Dict {
   const values: Dict = {};
   for (const { name } of fields) setOwn(values, name, getOwn(original, name));
   const instance = construct(Class, { ...values });
-  keepPreserved(original, instance);
+  carryOver(original, instance);
   binding.withPart = (key, part) => construct(Class, { ...values, [key]: part });
   for (const { name, type } of fields) {
     setOwn(values, name, attach(binding, bind(binding, name, type, getOwn(values, name))));

@@ -2,13 +2,14 @@ import { existsSync } from "node:fs";
 import { Document } from "../../backends/hdf5/document.js";
 import { H5File } from "../../backends/hdf5/file.js";
 import { filterFor } from "../../backends/hdf5/filters.js";
+import type { FoundGroup } from "../../backends/hdf5/found.js";
 import { type Group, planDocument } from "../../backends/hdf5/layout.js";
 import { hdf5 } from "../../backends/hdf5/node/backend.js";
 import { onDisk } from "../../backends/hdf5/node/disk.js";
 import { DiskStorage } from "../../backends/hdf5/node/disk-storage.js";
 import { lock } from "../../backends/hdf5/node/lock.js";
 import { runtime } from "../../backends/hdf5/node/runtime.js";
-import { type FoundGroup, scan } from "../../backends/hdf5/scan.js";
+import { scan } from "../../backends/hdf5/scan.js";
 import { MemberWriter } from "../../backends/hdf5/write.js";
 import { checkOptions, optionNames } from "../backend/option-names.js";
 import { BackendError, invalid, VersionError } from "../base/errors.js";
@@ -30,6 +31,7 @@ import { mapArrays, RECORDING_TRAITS, withEveryField, withoutData } from "./edit
 import { checkArrayPaths, growthFor } from "./growth.js";
 import { canBeLive, liveInstance } from "./live.js";
 import type { Recording, RecordingOptions, ResumeOptions, SessionOptions } from "./options.js";
+import { checkRecordable } from "./recordable.js";
 import { appendAxesIn, fits, hasEnvelopeKey } from "./resumable.js";
 import { Session, type SessionSetup } from "./session.js";
 
@@ -41,6 +43,7 @@ function setupFor(value: object, name: string, target: string, options: SessionO
     throw invalid(`flushInterval: expected milliseconds, found ${show(flushInterval)}`);
   const planned = planDocument(writeDocument(value, RECORDING_TRAITS, withEveryField(options)));
   if (!canBeLive(value)) throw invalid("a frozen or adapted instance cannot report its edits. Record a plain class.");
+  checkRecordable(classOfValue(value)[DEFINITION]);
   checkArrayPaths(options, classOfValue(value)[DEFINITION]);
   const root: Group = { ...planned, envelope: { ...planned.envelope, recording: 1 } };
   return { name, target, root, options, settings: { filter: filterFor(compression), growthOf: growthFor(options) } };

@@ -1,6 +1,6 @@
 import { dtypeOf } from "../../backends/hdf5/datatypes.js";
-import { type Group, type Member, NULL } from "../../backends/hdf5/layout.js";
-import type { Found, FoundDataset, FoundGroup } from "../../backends/hdf5/scan.js";
+import { datasetsIn, type Found, type FoundGroup } from "../../backends/hdf5/found.js";
+import { type Group, isAttribute, type Member } from "../../backends/hdf5/layout.js";
 import { contentOf, standsFor } from "../../backends/hdf5/write.js";
 import { ENVELOPE } from "../tree/keys.js";
 
@@ -11,7 +11,7 @@ export function hasEnvelopeKey(root: FoundGroup, key: string): boolean {
 }
 
 function groupFits(found: FoundGroup, { members, envelope }: Group): boolean {
-  const written = [...members].filter(([, member]) => member !== NULL || !envelope);
+  const written = [...members];
   return (
     found.members.size === written.length + (envelope ? 1 : 0) &&
     found.members.has(ENVELOPE) === Boolean(envelope) &&
@@ -22,7 +22,7 @@ function groupFits(found: FoundGroup, { members, envelope }: Group): boolean {
 /** Whether a file is laid out as a recording of its loaded value would be, so that edits can be made in place. */
 export function fits(found: Found | undefined, member: Member): boolean {
   if (member.kind === "group") return found?.kind === "group" && groupFits(found, member);
-  if (member.kind === "attribute") return found?.kind === "attribute";
+  if (member.kind === "attribute" || isAttribute(member)) return found?.kind === "attribute";
   if (found?.kind !== "dataset") return false;
   const { metadata } = found;
   const { type, shape } = contentOf(member);
@@ -32,11 +32,6 @@ export function fits(found: Found | undefined, member: Member): boolean {
     (type.vlen ? metadata.vlen === true : dtypeOf(metadata) === dtypeOf(type)) &&
     (metadata.maxshape ?? []).every((length) => length > Number.MAX_SAFE_INTEGER)
   );
-}
-
-function datasetsIn(found: Found): FoundDataset[] {
-  if (found.kind === "group") return [...found.members.values()].flatMap(datasetsIn);
-  return found.kind === "dataset" ? [found] : [];
 }
 
 /** The axis along which each array that can grow has been recorded, by path. */

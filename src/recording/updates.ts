@@ -1,7 +1,9 @@
+import { planAttrs } from "../../backends/hdf5/attrs.js";
 import type { H5File } from "../../backends/hdf5/file.js";
 import { loadFilter } from "../../backends/hdf5/filters.js";
-import { type ArrayMember, type Group, type List, type Member, NULL } from "../../backends/hdf5/layout.js";
+import { type ArrayMember, type Group, isAttribute, type List, type Member, NULL } from "../../backends/hdf5/layout.js";
 import { childPath, unescapeKey } from "../../backends/hdf5/names.js";
+import { hasAttribute } from "../../backends/hdf5/operations.js";
 import { whole } from "../../backends/hdf5/slabs.js";
 import type { MemberWriter } from "../../backends/hdf5/write.js";
 import { arrayContent, type Content, cellContent, writeSlabs } from "../../backends/hdf5/write-data.js";
@@ -15,7 +17,7 @@ export function rewrite(file: H5File, path: string, shape: readonly number[], sp
   const stored = library.get_dataset_metadata(id, path);
   for (const filter of library.get_dataset_filters(id, path)) loadFilter(file, filter.id);
   if (String(stored.shape) !== String(shape)) library.resize_dataset(id, path, shape.map(BigInt));
-  writeSlabs(file, path, stored.chunks ?? [], spans, content);
+  writeSlabs(file, path, stored.chunks ?? [], spans, content, stored);
 }
 
 /** Writes the cells of a list from `start` on. */
@@ -36,6 +38,12 @@ function sharedPrefix(left: readonly unknown[], right: readonly unknown[]): numb
   let length = 0;
   while (length < left.length && length < right.length && Object.is(left[length], right[length])) length++;
   return length;
+}
+
+function isSameAttribute(old: Member, next: Member): boolean {
+  if (old.kind !== "attribute" || next.kind !== "attribute" || old === NULL || next === NULL) return old === next;
+  const isAlike = old.of === next.of && old.isScalar === next.isScalar;
+  return isAlike && sharedPrefix(old.cells, next.cells) === Math.max(old.cells.length, next.cells.length);
 }
 
 /** A group of the file, and what it holds. */
@@ -60,26 +68,23 @@ export class Update {
   member({ path: parent, keys: above, group }: Location, name: string, next: Member | undefined): void {
     const { library, id } = this.file;
     const old = group.members.get(name);
-    const isWritten = (member: Member | undefined): member is Member =>
-      member !== undefined && !(member === NULL && group.envelope);
-    if (old === undefined || old.kind === "attribute") {
-      const isSame = old && next?.kind === "attribute" && old.of === next.of && old.isScalar === next.isScalar;
-      if (isSame && sharedPrefix(old.cells, next.cells) === Math.max(old.cells.length, next.cells.length)) return;
-      if (isWritten(old)) this.steps.push(() => library.delete_attribute(id, parent, name));
-      if (isWritten(next)) this.steps.push(() => this.writer.create(parent, name, next));
+    if (old === undefined || old.kind === "attribute" || isAttribute(old)) {
+      if (old && next && isSameAttribute(old, next)) return;
+      if (old) this.steps.push(() => library.delete_attribute(id, parent, name));
+      if (next) this.steps.push(() => this.writer.create(parent, name, next));
       return;
     }
     const path = childPath(parent, name);
     const keys = [...above, group.isList ? Number(name) : unescapeKey(name)];
     if (!next || formOf(next) !== formOf(old)) {
-      const change = isWritten(next) && next !== NULL ? `replace it with ${formOf(next)}` : "remove it";
+      const change = next && next !== NULL ? `replace it with ${formOf(next)}` : "remove it";
       throw new BackendError(
         `this is stored as ${formOf(old)}, and a recording cannot ${change}. Close the recording, then load, edit and save.`,
         { path: formatPath(keys) },
       );
     }
     if (old.kind === "group") this.group({ path, keys, group: old }, next as Group);
-    else if (old.kind === "array") this.array(path, next as ArrayMember);
+    else if (old.kind === "array") this.array(path, old, next as ArrayMember);
     else {
       const start = sharedPrefix(old.cells, (next as List).cells);
       if (start < Math.max(old.cells.length, (next as List).cells.length))
@@ -98,7 +103,22 @@ export class Update {
     for (const step of this.steps) step();
   }
 
-  private array(path: string, { array }: ArrayMember): void {
+  /** Call it inside `file.run`. */
+  replaceAttribute(parent: string, name: string, next: Member): void {
+    this.file.library.delete_attribute(this.file.id, parent, name);
+    this.writer.create(parent, name, next);
+  }
+
+  private array(path: string, old: ArrayMember, { array }: ArrayMember): void {
+    const [before, after] = [planAttrs(old.array.attrs), planAttrs(array.attrs)];
+    for (const name of new Set([...before.keys(), ...after.keys()])) {
+      const [was, next] = [before.get(name), after.get(name)];
+      if (was && next && isSameAttribute(was, next)) continue;
+      this.steps.push(() => {
+        if (hasAttribute(this.file, path, name)) this.file.library.delete_attribute(this.file.id, path, name);
+        if (next) this.writer.create(path, name, next);
+      });
+    }
     if (isRecordedAt(array, this.file, path)) return;
     this.steps.push(() => rewrite(this.file, path, array.shape, whole(array.shape), arrayContent(array)));
   }

@@ -68,6 +68,8 @@ export class Vector {
   constructor(
     readonly kind: "int" | "float" | "str" | "bool" | "complex",
     readonly values: readonly (number | bigint | string | boolean)[],
+    /** Whether it is one of several things that its place may hold, null among them. */
+    readonly isInUnion = false,
   ) {}
 }
 

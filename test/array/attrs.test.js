@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import { decode, encode, fromPlain, migration, NDArray, t, toPlain } from "hashpin";
 import { defineBackend, lazyArray } from "hashpin/backend";
+import { hdf5 } from "hashpin/hdf5";
 import { json } from "hashpin/json";
 import { msgpack } from "hashpin/msgpack";
 import { testMigration } from "hashpin/testing";
@@ -49,7 +50,7 @@ const elementsOnly = defineBackend({
     ),
 });
 
-describe.each([...TEXT_BACKENDS, msgpack, elementsOnly])("$name", (backend) => {
+describe.each([...TEXT_BACKENDS, msgpack, hdf5, elementsOnly])("$name", (backend) => {
   test("keeps attributes exactly", () => {
     expect(exact(through(backend, new Doc({ x: counts(awkward()) })).x)).toEqual(exact(counts(awkward())));
   });

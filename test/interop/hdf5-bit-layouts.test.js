@@ -1,4 +1,5 @@
 // HDF5 can describe any layout of bits. Those that no typed array has must be refused, never read as if they were usual.
+import { execFileSync } from "node:child_process";
 import { load, t } from "hashpin";
 import { beforeAll, describe, expect, test } from "vitest";
 import { classOf } from "../support/classes.js";
@@ -32,42 +33,56 @@ def record(last):
 with h5py.File(sys.argv[1], "w", libver=sys.argv[2], userblock_size=int(sys.argv[3]) or None) as file:
     named = bfloat16.copy()
     named.commit(file.id, b"type")
+    usual = h5t.IEEE_F32BE.copy()
+    usual.commit(file.id, b"usualType")
     numbers = {
-        "bfloat16": bfloat16, "biased": biased, "named": named,
+        "bfloat16": bfloat16, "biased": biased, "named": named, "usualNamed": usual,
         "signed12": narrowed(h5t.STD_I16LE, 12), "shifted": narrowed(h5t.STD_U16LE, 12, 4),
         "unsigned12": narrowed(h5t.STD_U16LE, 12), "float16": h5t.py_create("<f2"), "bigEndian": h5t.IEEE_F64BE,
     }
     for name, type in numbers.items():
-        values = numpy.array([3.0, 200.0])
+        values = numpy.array([-3.0 if name == "signed12" else 3.0, 200.0])
         h5d.create(file.id, name.encode(), type, h5s.create_simple((2,))).write(h5s.ALL, h5s.ALL, values)
         group = file.create_group(name + "Attribute")
         # Past the first block of the header.
         group.attrs["filler"] = numpy.zeros(100)
         file.create_group(name + "Spacer")
         h5a.create(group.id, b"values", type, h5s.create_simple((2,))).write(values)
+        # More than eight attributes leave the header for a heap.
+        crowded = file.create_group(name + "Crowded")
+        crowded.attrs.update({str(index): index for index in range(9)})
+        h5a.create(crowded.id, b"values", type, h5s.create_simple((2,))).write(values)
     for name, type in {"oddRecord": record(bfloat16), "record": record(h5t.IEEE_F64LE)}.items():
         h5d.create(file.id, name.encode(), type, h5s.create_simple((1,)))
 `;
 
 describe.each([
-  ["earliest", 0],
-  ["latest", 0],
-  ["earliest", 1024],
-])("in the %s format, after a user block of %i bytes", (format, block) => {
-  const file = () => path(`${format}-${block}.h5`);
+  ["earliest", 0, "apart"],
+  ["latest", 0, "apart"],
+  ["latest", 0, "shared"],
+  ["earliest", 1024, "apart"],
+])("in the %s format, after a user block of %i bytes, with messages %s", (format, block, messages) => {
+  const file = () => path(`${format}-${block}-${messages}.h5`);
   const field = async (name, type) => (await load(classOf({ [name]: type }, { unknown: "ignore" }), file()))[name];
   const dataset = (name) => field(name, t.list(t.float()));
-  const attribute = async (name) => (await field(`${name}Attribute`, t.object({ values: t.list(t.float()) }))).values;
-  beforeAll(() => void python(WRITE, file(), format, String(block)));
+  const attribute = async (name, group = "Attribute") =>
+    (await field(name + group, t.object({ values: t.list(t.float()) }))).values;
+  beforeAll(() => {
+    python(WRITE, messages === "shared" ? path("apart.h5") : file(), format, String(block));
+    if (messages === "shared")
+      execFileSync("h5repack", ["--ssize=1:dtype", "--ssize=1:attr", path("apart.h5"), file()]);
+  });
 
   test.each(["bfloat16", "biased", "named", "signed12", "shifted"])("%s numbers are refused", async (name) => {
     await expect(dataset(name)).rejects.toThrow(new RegExp(`${name}: .*unusual layout of bits`));
     await expect(attribute(name)).rejects.toThrow(/values: .*unusual layout of bits/);
+    await expect(attribute(name, "Crowded")).rejects.toThrow(/values: .*unusual layout of bits/);
   });
 
-  test.each(["unsigned12", "float16", "bigEndian"])("%s numbers load", async (name) => {
+  test.each(["unsigned12", "usualNamed", "float16", "bigEndian"])("%s numbers load", async (name) => {
     expect(await dataset(name)).toEqual([3, 200]);
     expect(await attribute(name)).toEqual([3, 200]);
+    expect(await attribute(name, "Crowded")).toEqual([3, 200]);
   });
 
   test("a compound is refused if its last member is such a number", async () => {

@@ -69,19 +69,19 @@ const run = new Run({
 const READS_RUN = `
 envelope = f["__versionable__"].attrs
 assert (envelope["object"], envelope["version"], envelope["hash"]) == ("Subject", 1, "${Run.schema.hash}")
-assert list(envelope["nulls"]) == ["note"] and "note" not in f.attrs and "format" not in envelope
+assert f.attrs["note"] == h5py.Empty("f") and "format" not in envelope
 assert f.attrs["title"] == "ünï 😀 " and f.attrs["count"] == 2**62 + 1
-assert f.attrs["whole"].dtype == "float64" and f.attrs["armed"] == 1 and list(f.attrs["z"]) == [1, -2]
+assert f.attrs["whole"].dtype == "float64" and f.attrs["armed"] is np.True_ and list(f.attrs["z"]) == [1, -2]
 assert str(f["floats"][:].tolist()) == "[nan, -inf, -0.0, 1e-07]"
 assert list(f["names"].asstr()) == ["a ", "", "ü"]
-assert f["gaps"].attrs["0"].size == 0 and f["gaps"].attrs["1"] == 4
+assert f["gaps"].attrs["0"] == h5py.Empty("f") and f["gaps"].attrs["1"] == 4
 assert dict(f["units"].attrs) == {"m%2Fs": 1.5, "%2E": 2}
 assert dict(f["probes/1"].attrs) == {"id": 2, "gain": 1, "label": "p2"}
 assert f["probes/1/__versionable__"].attrs["object"] == "Probe"
 for name in ${JSON.stringify(Object.keys(DTYPES))}:
     array = f["arrays"][name][:]
-    assert array.dtype == name.replace("float16", "float32") and array.tolist() == [[0, 1, 2], [3, 4, 5]], name
-assert f["arrays/mask"][:].tolist() == [1, 0] and f["arrays/noise"][:].tolist() == [201, 7, 99]
+    assert array.dtype == name and array.tolist() == [[0, 1, 2], [3, 4, 5]], name
+assert str(f["arrays/mask"][:].tolist()) == "[True, False]" and f["arrays/noise"][:].tolist() == [201, 7, 99]
 assert f["arrays/spectrum"][:].tolist() == [1 + 2j, 3 + 4j]
 assert (f["arrays/large"][:] == np.arange(1e6).reshape(1000, 1000)).all()
 print(f["arrays/large"].compression)`;

@@ -3,7 +3,7 @@ import { fileError, lazyArray, type NDArray, sourceOf } from "hashpin/backend";
 import { memoryBackend, writeDocument } from "../backend.js";
 import { Document } from "../document.js";
 import { readDocument } from "../read.js";
-import { datasetSource } from "../read-data.js";
+import { ArrayOrigin, datasetSource } from "../read-data.js";
 import { onDisk } from "./disk.js";
 import { DiskStorage } from "./disk-storage.js";
 import { refuseIfRecording } from "./lock.js";
@@ -13,7 +13,7 @@ import { survey } from "./survey.js";
 /** The document that a lazy array reads from, if it is the file at `target`. */
 function documentAt(target: string, array: NDArray): Document | undefined {
   const origin = sourceOf(array)?.origin;
-  return origin instanceof Document && origin.place.identity === target ? origin : undefined;
+  return origin instanceof ArrayOrigin && origin.document.place.identity === target ? origin.document : undefined;
 }
 
 /** Points the lazy arrays whose file was replaced at their datasets in the new one. */

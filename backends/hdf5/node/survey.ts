@@ -1,8 +1,10 @@
 import type { Backend, EncodeOptions } from "hashpin/backend";
 import { elementCount } from "hashpin/backend";
 import { Document } from "../document.js";
-import { APPEND_AXIS, STANDS_FOR } from "../names.js";
-import { type Found, type FoundDataset, scan } from "../scan.js";
+import { datasetsIn, type FoundDataset, type FoundGroup } from "../found.js";
+import { leftOut } from "../left-out.js";
+import { scan } from "../scan.js";
+import { baseOf } from "../superblock.js";
 import { onDisk } from "./disk.js";
 import { runtime } from "./runtime.js";
 
@@ -14,12 +16,6 @@ const FILTERS: Readonly<Record<number, "gzip" | "lzf" | "blosc" | "zstd" | undef
   32015: "zstd",
 };
 const SHUFFLE_AND_CHECKSUM = [2, 3];
-
-function datasetsIn(root: Found | undefined): FoundDataset[] {
-  const queue = new Set([root]);
-  for (const found of queue) if (found?.kind === "group") for (const part of found.members.values()) queue.add(part);
-  return [...queue].filter((found) => found?.kind === "dataset");
-}
 
 function compressionOf({
   id,
@@ -39,16 +35,12 @@ export const survey: Backend["survey"] = (file, context) => {
   const sizeOf = ({ metadata }: FoundDataset): number => elementCount(metadata.shape ?? []) * metadata.size;
   return document.use((h5) => {
     const { library, id } = h5;
-    const datasets = datasetsIn(scan(document, "/")).sort((left, right) => sizeOf(right) - sizeOf(left));
+    const datasets = datasetsIn(scan(document, "/") as FoundGroup).sort((left, right) => sizeOf(right) - sizeOf(left));
     const filter = datasets
       .filter(({ metadata }) => metadata.chunks)
       .flatMap(({ path }) => h5.guarded(() => library.get_dataset_filters(id, path)))
       .find((found) => !SHUFFLE_AND_CHECKSUM.includes(found.id));
-    const loses = datasets.flatMap(({ path }) =>
-      h5
-        .guarded(() => library.get_attribute_names(id, path))
-        .flatMap((name) => (name === STANDS_FOR || name === APPEND_AXIS ? [] : `the attribute ${name} on ${path}`)),
-    );
+    const loses = leftOut(scan(document, "/") as FoundGroup, baseOf(h5.storage));
     return { keep: { compression: filter && compressionOf(filter) }, loses };
   });
 };

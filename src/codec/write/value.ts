@@ -286,5 +286,7 @@ export function writeValue(given: TypeNode, value: unknown, owner: Definition, w
         : writeParts(type, value, owner, writer);
   if (type.constrained && writer.issues.length === before) checkConstraints(type, value, writer);
   if (pair && declared.constrained && writer.issues.length === before) checkConstraints(declared, value, writer);
-  return written;
+  return written instanceof Vector && declared.spec.kind === "union"
+    ? new Vector(written.kind, written.values, true)
+    : written;
 }

@@ -79,10 +79,11 @@ test("external links are followed only when allowed", async () => {
   await expect(follow("main.h5", "/")).rejects.toMatchObject({ code: "CYCLE" });
 });
 
-test("an attribute and a child of one name are an error, not a lost value", async () => {
+test("an attribute and a child of one name are told apart by an @", async () => {
   const file = await plain("twice.h5", (h5) => {
     h5.create_attribute("gain", 1);
     h5.create_group("gain");
   });
-  await expect(load(classOf({ gain: t.int() }), file)).rejects.toThrow(/"\/gain" is both/);
+  const Twice = classOf({ gain: t.object({}), attribute: t.int().storedAs("@gain") });
+  expect({ ...(await load(Twice, file)) }).toEqual({ gain: {}, attribute: 1 });
 });
