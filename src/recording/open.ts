@@ -93,7 +93,7 @@ async function open<T extends object>(
   try {
     const target = realTarget(name);
     return await inTurn(target, async () => {
-      const unlock = lock(target);
+      const unlock = await lock(target);
       try {
         const { value, setup } = await prepare(target);
         return start(value, setup, unlock);

@@ -36,7 +36,7 @@ async function writeFile(
 ): Promise<() => void> {
   const arrays = new Map<NDArray, string>();
   try {
-    refuseIfRecording(target);
+    await refuseIfRecording(target);
     new DiskStorage(path, "r+").closeAfter((storage) =>
       writeDocument(runtime, storage, tree, options, (array, dataset) => arrays.set(array, dataset)),
     );
