@@ -13,6 +13,7 @@ import type { LockedField, LockedFields } from "../history/lock.js";
 import type { Snapshot } from "../history/snapshot.js";
 import { storedJson } from "../history/stored-json.js";
 import type { TypeDescription } from "../schema/description.js";
+import { spellingsOf } from "../schema/own-envelope.js";
 import { ENVELOPE } from "../tree/keys.js";
 import { keyToText } from "../tree/map-keys.js";
 import { lengthsOf, passing, type Samples, scalarSamples } from "./scalar-samples.js";
@@ -45,12 +46,17 @@ export class DocumentSamples {
   constructor(private readonly settings: SampleSettings) {}
 
   instances(owner: Snapshot, depth = 0): fc.Arbitrary<Dict> | undefined {
-    const { version, hash, fields } = owner.layout;
+    const { version, hash, envelope, fields } = owner.layout;
     const key = `${owner.name}:${version}:${depth}`;
     if (!this.made.has(key)) {
       // While it is being made, a class that is met again gives nothing.
       this.made.set(key, undefined);
-      const sealed = (data: Dict): Dict => ({ [ENVELOPE]: { object: owner.name, version, hash }, ...data });
+      const sealed = (data: Dict): Dict => {
+        // A trial opens the root itself, but the steps of a holder see the rest as it is stored.
+        if (!envelope || depth === 0) return { [ENVELOPE]: { object: owner.name, version, hash }, ...data };
+        const stamp = { [envelope.key]: spellingsOf(envelope, version).at(-1) ?? version };
+        return envelope.wrap === undefined ? { ...stamp, ...data } : { ...stamp, [envelope.wrap]: data };
+      };
       this.made.set(key, this.objects(fields, owner, depth)?.map(sealed));
     }
     return this.made.get(key) as fc.Arbitrary<Dict> | undefined;
@@ -85,6 +91,8 @@ export class DocumentSamples {
       }
       case "custom":
         return inner(type.wire);
+      case "lazy":
+        return type.type && inner(type.type);
       case "class":
         return anyOf(
           this.settings.held(owner, type.name).map((held) => this.instances(held, Math.min(depth + 1, DEEP))),

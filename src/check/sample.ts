@@ -45,7 +45,7 @@ export function sample<Instance>(Class: ClassOf<Instance>, options: SampleOption
   // Each draw has a seed of its own, far from those that the next seed leads to.
   let seed = Math.imul(options.seed ?? 1, 1_000_003);
 
-  const generate = ({ name: key, type }: Field): unknown => {
+  const generate = ({ key, type }: Field): unknown => {
     const described = snapshot.layout.fields[key];
     const values = samples.values(withoutUndefined(described), snapshot);
     for (let attempt = 0; values && attempt < ATTEMPTS; attempt++) {

@@ -1,6 +1,7 @@
 import { checkChain } from "../schema/chain.js";
 import type { Definition } from "../schema/definition.js";
 import { diff, subclassChanges } from "./diff.js";
+import { envelopeChanges } from "./diff-envelope.js";
 import { command, type Finding, finding } from "./findings.js";
 import { checksumOf, findLocked, type Lock, type LockedClass, latestOf, lockedName, sortedJson } from "./lock.js";
 import { type Change, changeText, harmsOldFiles } from "./rules.js";
@@ -88,7 +89,8 @@ export function removalFindings(lock: Lock, definitions: readonly Definition[]):
 }
 
 /** Findings about files that stop loading whatever the version is. */
-function supportFindings({ name, oldNames, oldestVersion }: Definition, key: string, locked: LockedClass): Finding[] {
+function supportFindings(definition: Definition, key: string, locked: LockedClass): Finding[] {
+  const { name, oldNames, oldestVersion, envelope, unversioned } = definition;
   const findings = [key, ...(locked.oldNames ?? [])]
     .filter((old) => old !== name && !oldNames.includes(old))
     .map((old) =>
@@ -99,6 +101,10 @@ function supportFindings({ name, oldNames, oldestVersion }: Definition, key: str
         `Put ${JSON.stringify(old)} back in oldNames. ${force(name)}`,
       ),
     );
+  if (envelope !== false && unversioned === undefined && oldestVersion <= 1 && locked.versions[0].envelope === false) {
+    const message = "files of version 1 have no version key, so later versions cannot load them";
+    findings.push(finding("envelope-changed", name, message, `Add unversioned: 1. ${force(name)}`));
+  }
   if (oldestVersion > locked.oldestVersion) {
     const message = `oldestVersion rose from ${locked.oldestVersion} to ${oldestVersion}, so older files no longer load`;
     findings.push(finding("oldest-version-raised", name, message, `Lower it and keep the steps. ${force(name)}`));
@@ -112,11 +118,27 @@ export function harmText(found: Change, version: number): string {
   return `${changeText(found)}. Files of version ${version} ${effect}`;
 }
 
-function harmFinding(name: string, version: number, found: Change): Finding {
-  const remedy =
-    found.rule === "subclass-removed"
-      ? `Register the subclass again. ${force(name)}`
-      : `Run ${command("bump", name)} to add a version and a migration. ${force(name)}`;
+/** Whether a class with no envelope is part of another, which then answers for its changes. */
+function isHeld(lock: Lock, { name, envelope }: Definition): boolean {
+  const holds = (holder: string, held: string): boolean =>
+    Object.hasOwn(lockedSnapshot(lock, holder)?.layout.nested ?? {}, held);
+  const answers = (other: string): boolean =>
+    lockedSnapshot(lock, other)?.layout.envelope !== false || !holds(name, other);
+  return envelope === false && Object.keys(lock.classes).some((other) => holds(other, name) && answers(other));
+}
+
+function remedyFor({ name, envelope }: Definition, { rule }: Change): string {
+  if (rule === "subclass-removed") return "Register the subclass again.";
+  if (rule === "envelope-changed") return "Put the envelope back.";
+  const bump = `${command("bump", name)} to add a version and a migration.`;
+  return envelope === false
+    ? `Give it envelope: { key: "version" } and unversioned: 1, then run ${bump}`
+    : `Run ${bump}`;
+}
+
+function harmFinding(definition: Definition, version: number, found: Change): Finding {
+  const { name } = definition;
+  const remedy = `${remedyFor(definition, found)} ${force(name)}`;
   return finding(found.rule, name, `${harmText(found, version)}.`, remedy, { version, path: found.path || undefined });
 }
 
@@ -144,8 +166,14 @@ export function compareWithLock(
     return { harm, drift: diff(before, current).length > 0 ? [drifted("has changed since it was scaffolded")] : [] };
   }
   // No step of this class can stand in for a subclass.
-  const changes = version > latest.version ? subclassChanges("", before, current) : diff(before, current);
-  harm.push(...changes.filter(harmsOldFiles).map((found) => harmFinding(name, latest.version, found)));
+  const changes =
+    version > latest.version
+      ? [...subclassChanges("", before, current), ...envelopeChanges("", before.layout, current.layout)]
+      : diff(before, current);
+  const harmful = changes.filter(harmsOldFiles);
+  const isAnswered = harmful.length > 0 && isHeld(lock, definition);
+  if (isAnswered) return { harm, drift: [drifted("has changed, which is a change to the classes that hold it")] };
+  harm.push(...harmful.map((found) => harmFinding(definition, latest.version, found)));
   if (version > latest.version) return { harm, drift: [drifted(`version ${version} is not in the lock`)] };
   const drift = changes
     .filter((found) => !harmsOldFiles(found))

@@ -4,8 +4,10 @@ import type { LockedField, LockedFields } from "./lock.js";
 
 export type Described<K extends TypeDescription["kind"]> = TypeDescription & { readonly kind: K };
 
+/** A recursive type counts as what it stands for, where that is spelled out. */
 export function membersIn(type: TypeDescription): readonly TypeDescription[] {
-  return type.kind === "union" ? type.members : [type];
+  if (type.kind === "lazy" && type.type) return membersIn(type.type);
+  return type.kind === "union" ? type.members.flatMap(membersIn) : [type];
 }
 
 export function isOptional(type: TypeDescription): boolean {
@@ -115,5 +117,6 @@ export function describedParts(type: TypeDescription): readonly TypeDescription[
   if ("key" in type) return [type.key, type.value];
   if ("members" in type) return type.members;
   if ("fields" in type) return Object.values(type.fields);
+  if (type.kind === "lazy") return type.type ? [type.type] : [];
   return "wire" in type ? [type.wire] : [];
 }

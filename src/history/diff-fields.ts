@@ -127,7 +127,7 @@ export function fieldChanges(path: string, before: LockedFields, after: LockedFi
   for (const [name, field] of Object.entries(after).filter(([other]) => !kept.has(other))) {
     const rule = isRequired(field) ? "required-field-added" : "optional-field-added";
     // Old code that preserves the field writes it back, so nothing is lost.
-    const unrefused: Verdict = context.unknown[0] === "preserve" ? "compatible" : "lossy";
+    const unrefused: Verdict = ["preserve", "keep"].includes(context.unknown[0]) ? "compatible" : "lossy";
     const forward = refuses(name, before, context.unknown[0]) ? "breaking" : unrefused;
     changes.push(
       change(rule, fieldPath(path, name), `added (${fieldText(field)})`, [verdictOf(!isRequired(field)), forward]),

@@ -1,4 +1,5 @@
 import type { Described } from "./descriptions.js";
+import { envelopeChanges } from "./diff-envelope.js";
 import { type FieldContext, fieldChanges } from "./diff-fields.js";
 import { replacement } from "./diff-types.js";
 import { type Change, change, HARMLESS, NARROWER, verdictOf, WIDER } from "./rules.js";
@@ -35,7 +36,7 @@ export function subclassChanges(path: string, before: Snapshot, after: Snapshot)
 }
 
 function optionChanges(path: string, { layout: from }: Snapshot, { layout: to }: Snapshot): Change[] {
-  const changes: Change[] = [];
+  const changes = envelopeChanges(path, from, to);
   if (from.unknown !== to.unknown) {
     const verdicts = to.unknown === "error" ? NARROWER : from.unknown === "error" ? WIDER : HARMLESS;
     changes.push(

@@ -70,6 +70,8 @@ const values = listOf(
 const modifiers = shape({
   kind: is("the kind of a type", (kind) => PARTS.has(kind as string)),
   aliases: optional(listOf(text)),
+  storedAs: optional(text),
+  field: optional(text),
   description: optional(text),
   min: optional(bound),
   max: optional(bound),
@@ -98,6 +100,7 @@ const PARTS = new Map(
     object: { fields: dictOf(type) },
     custom: { name, wire: type },
     class: { name },
+    lazy: { name, type: optional(type) },
   }).flatMap(([kinds, parts]) => kinds.split(" ").map((kind) => [kind, shape(parts)] as const)),
 );
 
@@ -106,7 +109,10 @@ const version = shape({
   hash: text,
   fingerprint: text,
   checksum: text,
-  unknown: is("a policy for unknown fields", (value) => /^(?:preserve|ignore|error)$/.test(String(value))),
+  unknown: is("a policy for unknown fields", (value) => /^(?:preserve|keep|ignore|error)$/.test(String(value))),
+  envelope: optional(
+    is("false or a version key", (value) => value === false || (isPlainObject(value) && typeof value.key === "string")),
+  ),
   skipDefaults: is("true or false", (value) => typeof value === "boolean"),
   fields: dictOf(type),
   parent: optional(name),

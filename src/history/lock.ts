@@ -4,6 +4,7 @@ import { HashpinError } from "../base/errors.js";
 import { compareText, type Dict, getOwn, isPlainObject } from "../base/objects.js";
 import type { UnknownPolicy } from "../schema/definition.js";
 import type { TypeDescription } from "../schema/description.js";
+import type { OwnEnvelope } from "../schema/own-envelope.js";
 import type { Numbers } from "./numbering.js";
 
 export const LOCK_FILE = "hashpin.lock.json";
@@ -11,10 +12,15 @@ export const LOCK_FORMAT = 1;
 
 /** The description of a field, at any depth, with what the history knows besides. */
 export type LockedField = TypeDescription & {
+  /** On an object: the class with `envelope: false` that it is, and that class's `unknown`. */
+  readonly class?: string;
+  readonly unknown?: Layout["unknown"];
   /** Files that the program wrote may lack it: `skipDefaults` left it out, or it got its default after they were written. */
   readonly mayBeMissing?: true;
   /** The stored form of its default. A lock has it only where `skipDefaults` makes the meaning of files depend on it. */
   readonly default?: unknown;
+  /** The name of the field, where that is not its stored key. */
+  readonly field?: string;
   /** The JSON Schema of each Standard Schema among its checks that offers one. */
   readonly schemas?: readonly unknown[];
 };
@@ -27,6 +33,7 @@ export interface Layout {
   readonly hash: string;
   readonly fingerprint: string;
   readonly unknown: UnknownPolicy;
+  readonly envelope?: OwnEnvelope | false | undefined;
   readonly skipDefaults: boolean;
   readonly fields: LockedFields;
   /** The stored name of the class that it extends. */

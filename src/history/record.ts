@@ -93,7 +93,7 @@ export function record(
       base && !Object.hasOwn(base.fields, field) && aliases?.find((alias) => Object.hasOwn(base.fields, alias));
     if (old && !renames.has(field)) renames.set(field, old);
   }
-  const inDeclaredOrder = Object.fromEntries(declared.map((field) => [field.name, fields[field.name]]));
+  const inDeclaredOrder = Object.fromEntries(declared.map((field) => [field.key, fields[field.key]]));
   const entry = {
     ...current.layout,
     fields,

@@ -38,6 +38,7 @@ export type RuleId =
   | "constraint-tightened"
   | "constraint-loosened"
   | "unknown-policy-changed"
+  | "envelope-changed"
   | "skip-defaults-changed"
   | "class-renamed"
   | "nested-version-changed"

@@ -53,6 +53,7 @@ export function readsForm(writer: TypeDescription, reader: TypeDescription): Ver
   if (isArray(writer) && isArray(reader)) return verdictOf(readsArray(writer, reader));
   if (reader.kind === "json") return verdictOf(isJson(writer));
   if (writer.kind === "tuple" && reader.kind === "tuple") return verdictOf(writer.items.length === reader.items.length);
+  if (writer.kind === "lazy" && reader.kind === "lazy") return verdictOf(writer.name === reader.name);
   if (writer.kind === "custom" && reader.kind === "custom") return verdictOf(writer.name === reader.name);
   if (writer.kind === reader.kind || READ_BY[writer.kind]?.includes(reader.kind)) return "compatible";
   // A set drops repeated elements.

@@ -1,4 +1,5 @@
 import type { DType } from "../array/dtype.js";
+import { compareText } from "../base/objects.js";
 import { recursiveType } from "./lazy.js";
 import type { Field, LiteralValue, ScalarKind, TypeNode } from "./type-node.js";
 
@@ -22,7 +23,7 @@ type Shape =
   | { readonly kind: "object"; readonly fields: FieldDescriptions }
   | { readonly kind: "custom"; readonly name: string; readonly wire: TypeDescription }
   | { readonly kind: "class"; readonly name: string }
-  /** A recursive type. Inside its own `type`, it has the name alone. */
+  /** A recursive type. Where a field has it again, as inside its own `type`, it has the name alone. */
   | { readonly kind: "lazy"; readonly name: string; readonly type?: TypeDescription };
 
 /** A type as JSON data. `kind` is the name of its builder; `t.optional(T)` is a union with the kind `"undefined"`. */
@@ -51,14 +52,14 @@ export interface Schema {
   readonly fields: FieldDescriptions;
 }
 
-/** `within` has the names of the recursive types that are being described. */
-function shapeOf(type: TypeNode, within: readonly string[]): object {
+/** `within` has the names of the recursive types that have been described: each once, however they refer to each other. */
+function shapeOf(type: TypeNode, within: Set<string>): object {
   const { spec } = type;
   const inner = (part: TypeNode): TypeDescription => describeType(part, within);
   const recursive = recursiveType(type);
   if (recursive && "name" in spec) {
     const { name } = spec;
-    return { kind: "lazy", name, type: within.includes(name) ? undefined : describeType(recursive, [...within, name]) };
+    return { kind: "lazy", name, type: within.has(name) ? undefined : describeType(recursive, within.add(name)) };
   }
   if ("item" in spec) return { item: inner(spec.item) };
   if ("items" in spec) return { items: spec.items.map(inner) };
@@ -80,7 +81,7 @@ function describeBound(bound: number | bigint | undefined): number | string | un
   return Number.isSafeInteger(Number(bound)) ? Number(bound) : String(bound);
 }
 
-export function describeType(type: TypeNode, within: readonly string[] = []): TypeDescription {
+export function describeType(type: TypeNode, within = new Set<string>()): TypeDescription {
   const { modifiers } = type;
   const parts = {
     kind: type.spec.kind,
@@ -100,6 +101,9 @@ export function describeType(type: TypeNode, within: readonly string[] = []): Ty
   return Object.fromEntries(Object.entries(parts).filter(([, part]) => part !== undefined)) as never;
 }
 
-export function describeFields(fields: readonly Field[], within: readonly string[] = []): FieldDescriptions {
-  return Object.fromEntries(fields.map(({ name, type }) => [name, describeType(type, within)]));
+export function describeFields(fields: readonly Field[], within?: Set<string>): FieldDescriptions {
+  // In the order of their names, so that the order of declaration does not decide where a recursive type is spelled out.
+  const sorted = [...fields].sort((left, right) => compareText(left.name, right.name));
+  const described = new Map(sorted.map((field) => [field, describeType(field.type, within)]));
+  return Object.fromEntries(fields.map((field) => [field.name, described.get(field) as TypeDescription]));
 }

@@ -12,6 +12,7 @@ import { record } from "../../history/record.js";
 import { lockedVersions } from "../../history/snapshot.js";
 import { STUB_MARK } from "../../history/step-text.js";
 import type { Definition } from "../../schema/definition.js";
+import { spellingsOf } from "../../schema/own-envelope.js";
 import type { Operation } from "../../schema/steps.js";
 import { lockUpdate, writeAll } from "../project/files.js";
 import type { CommonFlags } from "../project/flags.js";
@@ -28,7 +29,13 @@ interface BumpFlags extends CommonFlags {
 }
 
 /** Harm that a new version and a step do not undo. */
-const BEYOND_A_STEP = ["version-lowered", "old-name-removed", "oldest-version-raised", "subclass-removed"];
+const BEYOND_A_STEP = [
+  "version-lowered",
+  "old-name-removed",
+  "oldest-version-raised",
+  "subclass-removed",
+  "envelope-changed",
+];
 
 function proposedText(proposed: Proposed): string[] {
   let what = proposed.op === "rename" ? `${proposed.from} to ${proposed.field}` : proposed.field;
@@ -86,6 +93,16 @@ function baseSteps(lock: Lock, definition: Definition, raised: readonly Raised[]
   }));
 }
 
+/** A class with its own envelope can store only the versions that the envelope has a form for. */
+function requireStorableVersion({ name, envelope }: Definition, version: number): void {
+  if (envelope === false) {
+    const remedy = `Run ${command("bump")} on the classes that hold it, or give it envelope: { key: "version" } and unversioned: 1.`;
+    throw new ProjectError(`${name} has envelope: false, so it stores no version to raise. ${remedy}`);
+  }
+  if (envelope?.spelled && spellingsOf(envelope, version).length === 0)
+    throw new ProjectError(`${name} stores its version as text. Add the text of version ${version} to spelled first.`);
+}
+
 function raise(
   project: Project,
   lock: Lock,
@@ -106,6 +123,7 @@ function raise(
       `${name} already has a new version or a step from version ${from}. ${remedy} ${command("accept", earlier.length > 0 ? name : undefined)}.`,
     );
   }
+  requireStorableVersion(definition, from + 1);
   const inherited = baseSteps(lock, definition, earlier);
   const dotted = !flags.typed || inherited.length > 0;
   const next = nextVersion(lock, project.classes, definition, inherited, { guess: flags.guess, dotted });

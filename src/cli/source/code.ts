@@ -66,6 +66,7 @@ export class Code {
       complex: "[number, number]",
       class: "Record<string, unknown>",
       json: "unknown",
+      lazy: "unknown",
     };
     return others[type.kind] ?? "number";
   }

@@ -3,6 +3,7 @@ import { pairFields, typesIn } from "../../history/descriptions.js";
 import { contextOf } from "../../history/diff.js";
 import { presenceChanges, valueChanges } from "../../history/diff-fields.js";
 import type { LockedField } from "../../history/lock.js";
+import { ProjectError, shown } from "../../history/project-files.js";
 import type { Proposed } from "../../history/proposal.js";
 import type { Snapshot } from "../../history/snapshot.js";
 import { STUB_MARK } from "../../history/step-text.js";
@@ -64,6 +65,11 @@ export function typedStep(
   const code = new Code(source.file);
   const [migration, t] = ["migration", "t"].map((name) => source.file.importOf(name));
   const [olds, news] = [before.layout.fields, after.layout.fields];
+  const types = [olds, news].flatMap((fields) => Object.values(fields).flatMap(typesIn));
+  if (types.some((type) => type.storedAs !== undefined || type.class !== undefined || type.kind === "lazy")) {
+    const reason = "a typed step cannot be written for storedAs, a recursive type or a class with envelope: false";
+    throw new ProjectError(`${reason}. Leave out --typed.`, { file: shown(source.file.path) });
+  }
   const isWritable = (type: LockedField): boolean =>
     type.kind !== "custom" && type.kind !== "class" && (!type.hasDefault || hasPlainDefault(type));
   const newCode = (name: string): string =>

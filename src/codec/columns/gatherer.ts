@@ -4,13 +4,13 @@ import { type Dict, getField, isPlainObject, setOwn } from "../../base/objects.j
 import { rawOf } from "../../base/reactive.js";
 import { hasForm, memberFor } from "../../schema/accept.js";
 import { checkConstraints } from "../../schema/constraints.js";
-import { type Definition, definitionOfValue, familyOf, fieldsOf } from "../../schema/definition.js";
-import { reachableClasses } from "../../schema/fingerprint.js";
+import { type Definition, definitionOfValue, fieldsOf } from "../../schema/definition.js";
 import { keptOf } from "../../schema/kept.js";
 import { recursiveType, settled, typesWithin } from "../../schema/lazy.js";
 import { state } from "../../schema/state.js";
 import { type Field, membersOf, presentMembers, type SpecOf, type TypeNode } from "../../schema/type-node.js";
 import { holdsNull } from "../../schema/union.js";
+import { classesWithin } from "../../schema/usual-shape.js";
 import { type Column, sum, Table } from "../../tree/table.js";
 import { envelopeOf, isLeftOut, isRestorable, mayBeLeftOut } from "../write/instance.js";
 import { inStableOrder } from "../write/set-order.js";
@@ -209,8 +209,10 @@ function hasPreserved(values: readonly unknown[]): boolean {
 }
 
 function holdsBare(type: TypeNode): boolean {
-  const classes = typesWithin([type]).flatMap(({ spec }) => (spec.kind === "class" ? familyOf(spec.resolve()) : []));
-  return classes.flatMap((Class) => reachableClasses(Class[DEFINITION])).some(({ envelope }) => envelope !== undefined);
+  const classes = typesWithin([type]).flatMap(({ spec }) =>
+    spec.kind === "class" ? classesWithin(spec.resolve()) : [],
+  );
+  return classes.some((Class) => Class[DEFINITION].envelope !== undefined);
 }
 
 /** A writer at the same place whose work can be thrown away. */
