@@ -9,7 +9,7 @@ import { formsOf, type Owned, parseFor, placesIn, typesAt } from "../history/lay
 import { harmsOldFiles } from "../history/rules.js";
 import type { Snapshot } from "../history/snapshot.js";
 import { idleFinding } from "../history/step-audit.js";
-import { codeIn, fieldsTouched, stepsFrom } from "../history/step-text.js";
+import { codeIn, fieldsTouched, ownOperations, stepsFrom } from "../history/step-text.js";
 import { storedJson } from "../history/stored-json.js";
 import {
   countWildcards,
@@ -62,9 +62,11 @@ export class Follower {
     if (judged >= this.operations.length && !this.operations.some(mayLose)) return [];
     this.courses = documents().flatMap((document) => this.courseOf(document) ?? []);
     if (this.courses.length === 0) return [];
-    const own = this.definition.steps.get(this.old.layout.version)?.length ?? 0;
+    const own = ownOperations(this.definition.steps.get(this.old.layout.version) ?? []);
     return this.operations.flatMap((operation, index) => [
-      ...(index >= judged && index < own ? this.idle(operation, index) : []),
+      ...(index >= judged && own.includes(operation) && this.operations.indexOf(operation) === index
+        ? this.idle(operation, index)
+        : []),
       ...(mayLose(operation) ? this.lost(operation, index) : []),
     ]);
   }

@@ -17,7 +17,7 @@ export function changedAt(value: unknown, [segment, ...rest]: FieldPath, change:
 export function valuesAt(sample: unknown, path: FieldPath): unknown[] {
   const found: unknown[] = [];
   changedAt(sample, path, (value) => found.push(value));
-  return found;
+  return found.filter((value) => value !== undefined);
 }
 
 /** The path of each field in some samples, outer ones first. `isDict` tells a dict from an object. */

@@ -1,9 +1,9 @@
 import { DEFINITION } from "../base/marks.js";
 import { type Definition, descendsFrom, type VersionedConstructor } from "../schema/definition.js";
-import type { Operation, Step } from "../schema/steps.js";
+import type { Operation } from "../schema/steps.js";
 import { command, type Finding, finding } from "./findings.js";
 import { findLocked, type Lock, latestOf, lockedName } from "./lock.js";
-import { fieldsTouched, operationText } from "./step-text.js";
+import { fieldsTouched, operationText, ownOperations } from "./step-text.js";
 
 /** The classes that extend one, each after its own base. */
 export function descendantsOf(base: Definition, classes: readonly VersionedConstructor[]): Definition[] {
@@ -44,18 +44,13 @@ const mayChangeMeaning = ({ op }: Operation): boolean => !["add", "drop", "inher
 export function lackedSteps(lock: Lock, heir: Definition): number[] {
   const { parent } = heir;
   if (!parent) return [];
-  const inherited = new Set<number>();
-  const own = [...heir.steps.values()].flatMap((step: Step) => {
-    let skipped = 0;
-    return step.filter((operation) => {
-      if (skipped-- > 0) return false;
-      if (operation.op !== "inherit") return true;
-      skipped = operation.length;
-      if ([parent.name, ...parent.oldNames].includes(operation.base)) inherited.add(operation.from);
-      else skipped = 0;
-      return false;
-    });
-  });
+  const operations = [...heir.steps.values()].flatMap(ownOperations);
+  const inherited = new Set(
+    operations.flatMap((one) =>
+      one.op === "inherit" && [parent.name, ...parent.oldNames].includes(one.base) ? one.from : [],
+    ),
+  );
+  const own: Operation[] = operations.filter(({ op }) => op !== "inherit");
   const isRepeated = (operation: Operation): boolean => {
     const isOpaque = (one: Operation): boolean => fieldsTouched(one) === undefined;
     const index = own.findIndex((one) => operationText(one) === operationText(operation));

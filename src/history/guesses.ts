@@ -5,8 +5,8 @@ import { type Owned, partsIn } from "./layout-paths.js";
 /** An object or an instance whose fields are compared. */
 export interface Level {
   readonly path: FieldPath;
-  /** Whether old files have it, wherever they have the list item or dict value that it is in. */
-  readonly sure: boolean;
+  /** The innermost object around it, itself included, that old files may lack. Where they have that, they have this. */
+  readonly anchor: FieldPath;
   /** It is inside a nested class, whose own steps answer for it. */
   readonly foreign: boolean;
   /** The field that it is inside, if that too is on one side only. */
@@ -62,7 +62,12 @@ export const areNeighbours = (from: Loose, to: Loose): boolean => from.level ===
 
 /** Whether one `rename` takes each value to a place that is sure to be there. */
 export function canMove(from: Loose, to: Loose): boolean {
-  if (from.level === to.level || !to.level.sure || !samePath(scopeOf(from.level), scopeOf(to.level))) return false;
+  if (
+    from.level === to.level ||
+    !startsWith(from.level.path, to.level.anchor) ||
+    !samePath(scopeOf(from.level), scopeOf(to.level))
+  )
+    return false;
   const [source, target] = [from, to].map(({ level, name }) => withoutMarks([...level.path, name]));
   return !(from.level.foreign && to.level.foreign && source[0] === target[0]) && !startsWith(target, source);
 }
@@ -73,7 +78,9 @@ export function cluesOf({ fits, same }: Judge): Clue[] {
   const moved = (guess: string, matches: Clue[1]): Clue => [guess, (a, b) => canMove(a, b) && matches(a, b)];
   const holdsFields = (one: Loose): boolean => innerNames(one).length > 0;
   const isOwn = (a: Loose, b: Loose): boolean => !a.level.foreign && !b.level.foreign;
+  const fieldName = ({ name, type }: Loose): string => type.field ?? name;
   return [
+    renamed("only its stored key has changed", (a, b) => fieldName(a) === fieldName(b)),
     renamed("their names and types are alike", (a, b) => areAlike(a, b) && fits(a, b)),
     renamed("they have the same type", (a, b) => holdsFields(a) && same(a, b)),
     renamed("they have the same fields", shareFields),

@@ -1,9 +1,8 @@
 import type { PathKey } from "../base/errors.js";
-import { getOwn } from "../base/objects.js";
 import { type FieldPath, ITEMS, parseFieldPath, type Segment, VALUES, withoutMarks } from "../migrate/field-path.js";
 import type { TypeDescription } from "../schema/description.js";
 import { membersIn } from "./descriptions.js";
-import type { LockedField } from "./lock.js";
+import type { LockedField, LockedFields } from "./lock.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** A type, and the class that declares it, which knows the classes that it names. */
@@ -29,10 +28,21 @@ export function familyIn(owner: Snapshot, name: string): Snapshot[] {
 
 export const rootOf = (owner: Snapshot): Owned => ({ type: { kind: "object", fields: owner.layout.fields }, owner });
 
+/** The fields of an instance as its holder's steps find them, which is one level down if its envelope wraps them. */
+export function fieldsAsHeld(held: Snapshot, fields: LockedFields): LockedFields {
+  const { wrap } = held.layout.envelope || {};
+  return wrap === undefined ? fields : { [wrap]: { kind: "object", fields } };
+}
+
+const nestedOf = (owner: Snapshot): Owned => ({
+  type: { kind: "object", fields: fieldsAsHeld(owner, owner.layout.fields) },
+  owner,
+});
+
 /** What is directly inside a value of a type, with the segment that leads there. */
 export function partsIn({ type, owner }: Owned): (Owned & { readonly segment: Segment })[] {
   return formsOf(type).flatMap((form) => {
-    if (form.kind === "class") return familyIn(owner, form.name).flatMap((held) => partsIn(rootOf(held)));
+    if (form.kind === "class") return familyIn(owner, form.name).flatMap((held) => partsIn(nestedOf(held)));
     let parts: [Segment, LockedField][] = [];
     if ("item" in form) parts = [[ITEMS, form.item]];
     else if ("items" in form) parts = [...form.items.entries()];
@@ -82,9 +92,4 @@ export function placesIn(snapshot: Snapshot): (Owned & { readonly path: FieldPat
       return [{ ...part, path: inner }, ...visit(part, inner, isEntered ? [...around, part.owner.name] : around)];
     });
   return visit(rootOf(snapshot), [], [snapshot.name]);
-}
-
-/** The versions of a nested class that went with a version of its holder. */
-export function heldRange({ layout }: Snapshot, name: string): readonly number[] {
-  return getOwn(layout.nested ?? {}, name) ?? [];
 }

@@ -13,7 +13,7 @@ import {
 import type { Operation } from "../schema/steps.js";
 import { isRequired, typesIn, withoutUndefined } from "./descriptions.js";
 import { COMPUTED } from "./diff-fields.js";
-import { familyIn, formsOf, isRecursive, typesAt } from "./layout-paths.js";
+import { familyIn, fieldsAsHeld, formsOf, isRecursive, typesAt } from "./layout-paths.js";
 import type { LockedField } from "./lock.js";
 import type { Snapshot } from "./snapshot.js";
 import { fieldsTouched } from "./step-text.js";
@@ -157,7 +157,8 @@ export class Projection {
         become(form, { kind: "class", name: operation.name });
       } else {
         const inside = this.enter(form, slot.owner).filter(({ owner }) => owner.layout.version === operation.version);
-        if (inside.length === 1) become(form, { kind: "object", fields: inside[0].fields });
+        if (inside.length === 1 && !inside[0].owner.layout.envelope)
+          become(form, { kind: "object", fields: inside[0].fields });
         else this.exact = false;
       }
     }
@@ -170,7 +171,7 @@ export class Projection {
       this.exact &&= held.length > 0;
       this.entered.set(
         form,
-        held.map((owner) => ({ fields: this.copyOf(owner), owner })),
+        held.map((owner) => ({ fields: fieldsAsHeld(owner, this.copyOf(owner)), owner })),
       );
     }
     return this.entered.get(form) ?? [];

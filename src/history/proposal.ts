@@ -5,6 +5,7 @@ import {
   isWildcard,
   pathText,
   type Segment,
+  samePath,
   startsWith,
   VALUES,
   withoutMarks,
@@ -15,7 +16,7 @@ import { contextOf } from "./diff.js";
 import { dependsOnDefault, presenceChanges, valueChanges } from "./diff-fields.js";
 import { areNeighbours, bestPairing, type Clue, canMove, cluesOf, type Level, type Loose } from "./guesses.js";
 import { laterFields } from "./later-fields.js";
-import { heldRange, isRecursive, type Owned, parseFor, partsIn, placesIn } from "./layout-paths.js";
+import { fieldsAsHeld, isRecursive, type Owned, parseFor, partsIn, placesIn } from "./layout-paths.js";
 import type { LockedField, LockedFields } from "./lock.js";
 import { type Change, changeText, harmsOldFiles } from "./rules.js";
 import type { Snapshot } from "./snapshot.js";
@@ -29,7 +30,7 @@ export type Proposed = { readonly field: string; readonly guess?: string | undef
   | { readonly op: "add"; readonly todo: string; readonly type: TypeDescription }
   | { readonly op: "convert"; readonly todo: string; readonly type: TypeDescription; readonly oldType: TypeDescription }
   | { readonly op: "stamp"; readonly name: string; readonly version: number }
-  /** `older` says that files may hold the class at an earlier version, so that its steps are needed. */
+  /** `older` says that the class is needed: for its steps, or to find a version key of its own. */
   | { readonly op: "unstamp"; readonly name: string; readonly version: number; readonly older: boolean }
   /** `field` is the name of the base. */
   | { readonly op: "inherit"; readonly version: number }
@@ -186,7 +187,7 @@ class Proposer {
     if (!struct || (struct.isClass && around.includes(struct.owner.name))) return;
     const isSure = side === this.added || isAlwaysThere(one.type);
     const path: FieldPath = isRequired(one.type) ? pathOf(one) : [...pathOf(one), IF_THERE];
-    const level = { path, sure: one.level.sure && isSure, foreign: one.level.foreign, within: one };
+    const level = { path, anchor: isSure ? one.level.anchor : path, foreign: one.level.foreign, within: one };
     for (const [name, type] of Object.entries(struct.fields))
       this.note({ name, type, owner: struct.owner, level }, side, [...around, struct.owner.name]);
   }
@@ -195,24 +196,27 @@ class Proposer {
     const isAround = (outer: Loose, inner: Loose): boolean => outer !== inner && isInside(inner, outer);
     this.dropped = this.dropped.filter((one) => !isInside(one, from));
     this.added = this.added.filter((one) => !isInside(one, to));
-    for (const outer of this.added.filter((one) => isAround(one, to) && !this.built.has(one))) this.build(outer);
+    for (const outer of this.added.filter((one) => isAround(one, to) && !this.built.has(one)))
+      this.build(outer, !isRequired(from.type) || !samePath(from.level.anchor, to.level.anchor));
     // An object that a value has left or entered is no longer the same as another.
     this.settled = [
       ...this.settled,
       ...[...this.dropped, ...this.added].filter((one) => isAround(one, from) || isAround(one, to)),
     ];
-    const mayLack = from.level !== to.level && !from.level.sure && isRequired(from.type);
+    const mayLack = !samePath(from.level.anchor, to.level.anchor) && isRequired(from.type);
     const type: LockedField = mayLack
       ? { kind: "union", members: [...membersIn(from.type), { kind: "undefined" }] }
       : from.type;
     this.kept({ ...from, type }, to, guess);
   }
 
-  private build(outer: Loose): void {
+  /** A rename makes the objects on its way, but only if it has a value to move. */
+  private build(outer: Loose, mayStayEmpty: boolean): void {
     this.built.add(outer);
     if (outer.level.foreign) return;
     const struct = structOf(outer);
-    if (isRequired(outer.type)) this.moves.push({ op: "add", field: addedText(pathOf(outer)), value: {} });
+    if (mayStayEmpty && isRequired(outer.type))
+      this.moves.push({ op: "add", field: addedText(pathOf(outer)), value: {} });
     if (struct?.isClass) this.stamp(pathOf(outer), struct.owner);
   }
 
@@ -297,8 +301,8 @@ class Proposer {
     else return false;
     const outer: FieldPath = isAlwaysThere(before.type) ? path : [...path, IF_THERE];
     for (const [segment, from, to] of parts) {
-      const sure = isWildcard(segment) || (level.sure && outer === path);
-      this.value({ ...before, type: from }, { ...after, type: to }, [...outer, segment], { ...level, sure });
+      const anchor: FieldPath = isWildcard(segment) || outer !== path ? [...outer, segment] : level.anchor;
+      this.value({ ...before, type: from }, { ...after, type: to }, [...outer, segment], { ...level, anchor });
     }
     return true;
   }
@@ -316,17 +320,20 @@ class Proposer {
       if ((takesNull(before) && !takesNull(after)) || (from.isClass && from.owner.layout.subclasses)) return false;
     }
     if ((isNested && this.open.includes(to.owner.name)) || (level.foreign && from.isClass !== to.isClass)) return true;
+    // The fields of a class that wraps them are not where its layout has them.
+    const isWrapped = ({ owner, fields }: typeof from): boolean => fieldsAsHeld(owner, fields) !== fields;
+    if (isNested && (isWrapped(from) || isWrapped(to))) return true;
     if (from.isClass && !to.isClass) {
       const { name, layout } = from.owner;
-      const older = !this.options.undoes && (layout.version > 1 || heldRange(before.owner, name).length > 1);
+      const older = !!layout.envelope || (!this.options.undoes && layout.version > 1);
       this.moves.push({ op: "unstamp", field: textOf(path), name, version: layout.version, older });
     }
     if (to.isClass && !from.isClass) this.stamp(path, to.owner);
-    const mayLack = !isRequired(before.type);
+    const inner: FieldPath = isRequired(before.type) ? path : [...path, IF_THERE];
     if (to.isClass) this.open.push(to.owner.name);
     this.fields(from, to, {
-      path: mayLack ? [...path, IF_THERE] : path,
-      sure: level.sure && isAlwaysThere(before.type),
+      path: inner,
+      anchor: isAlwaysThere(before.type) ? level.anchor : inner,
       foreign: level.foreign || isNested,
     });
     if (to.isClass) this.open.pop();
@@ -342,7 +349,10 @@ class Proposer {
       const [now, ...others] = news.filter((one) => "fields" in one && !areTagged(old, one));
       if (!now || others.length > 0) return false;
       const inner = new Proposer(this.before, this.after, this.options);
-      inner.value({ ...before, type: old }, { ...after, type: now }, [...path, IF_THERE], { ...level, sure: false });
+      inner.value({ ...before, type: old }, { ...after, type: now }, [...path, IF_THERE], {
+        ...level,
+        anchor: [...path, IF_THERE],
+      });
       found.push(inner.finish());
     }
     const isSafe = (one: Proposed, member: TypeDescription, index: number): boolean => {
@@ -367,6 +377,6 @@ function isAlwaysThere(type: LockedField): boolean {
 export function propose(before: Snapshot, after: Snapshot, options: ProposalOptions): Proposed[] {
   const proposer = new Proposer(before, after, options);
   const [from, to] = [before, after].map((owner) => ({ fields: owner.layout.fields, owner }));
-  proposer.fields(from, to, { path: [], sure: true, foreign: false });
+  proposer.fields(from, to, { path: [], anchor: [], foreign: false });
   return proposer.finish();
 }

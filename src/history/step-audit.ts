@@ -21,7 +21,7 @@ import { formsOf, parseFor, partsIn, placesIn, rootOf, typesAt } from "./layout-
 import { Projection } from "./projection.js";
 import { type Change, harmsOldFiles } from "./rules.js";
 import type { Snapshot } from "./snapshot.js";
-import { fieldsTouched, operationText, stepsFrom } from "./step-text.js";
+import { fieldsTouched, operationText, ownOperations, stepsFrom } from "./step-text.js";
 
 const quoted = (path: FieldPath): string => JSON.stringify(pathText(path));
 
@@ -174,7 +174,9 @@ export function stepFindings(
   for (const operation of first) projection.apply(operation);
   const { judged } = projection;
   // Later steps are judged from their own versions: older files may well lack what they work on.
-  const findings = projection.idle.map((one) => idleFinding(name, one, first.slice(first.indexOf(one) + 1), old));
+  const findings = projection.idle
+    .filter((one) => ownOperations(first).includes(one))
+    .map((one) => idleFinding(name, one, first.slice(first.indexOf(one) + 1), old));
   if (projection.exact && next.layout.version === version + 1)
     findings.push(...forgottenMoves(definition, first, old, next), ...strayTargets(name, first, old, next));
   for (const operation of rest.flat()) projection.apply(operation);

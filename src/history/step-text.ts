@@ -15,6 +15,16 @@ export function stepsFrom({ steps, version }: Definition, stored: number): { fro
   return chain;
 }
 
+/** The operations of a step without those of a base, for which the base answers. */
+export function ownOperations(step: Step): Operation[] {
+  let skipped = 0;
+  return step.filter((operation) => {
+    if (skipped-- > 0) return false;
+    skipped = operation.op === "inherit" ? operation.length : 0;
+    return true;
+  });
+}
+
 /** The source of the functions in an operation. */
 export function codeIn(operation: Operation): string {
   const parts = operation.op === "split" ? operation.into : operation;

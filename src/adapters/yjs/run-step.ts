@@ -1,4 +1,4 @@
-import type { PathKey } from "../../base/errors.js";
+import { MigrationError, type PathKey } from "../../base/errors.js";
 import { type Dict, getOwn, isObject, isPlainObject, mapValues, setOwn } from "../../base/objects.js";
 import { Reader } from "../../codec/read/reader.js";
 import { ReaderHost } from "../../codec/read/step-host.js";
@@ -9,7 +9,7 @@ import type { Definition } from "../../schema/definition.js";
 import { typesWithin } from "../../schema/lazy.js";
 import type { Step } from "../../schema/steps.js";
 import { storedForm } from "./describe.js";
-import { fromView, type Group, type Origins, toView } from "./parts.js";
+import { fromView, type Group, isPlainGroup, type Origins, toView } from "./parts.js";
 
 /** Follows each container through the copies that a step makes, so that one that moves is still the same. */
 class TracingHost extends ReaderHost {
@@ -26,8 +26,12 @@ class TracingHost extends ReaderHost {
     return this.trace(node, super.view(node));
   }
 
-  override open(node: unknown): Dict | unknown[] | undefined {
-    return this.trace(node, super.open(node));
+  override open(node: unknown, form?: "list" | "dict"): Dict | unknown[] | undefined {
+    const copy = this.trace(node, super.open(node, form));
+    const origin = this.origins.get(copy);
+    // A list or instance that a path enters counts as changed, since what an old peer adds to it needs the step too.
+    if (form && origin && !isPlainGroup(origin)) this.origins.set(copy, { ...origin });
+    return copy;
   }
 
   private trace<Copy>(node: unknown, copy: Copy): Copy {
@@ -78,6 +82,10 @@ export function stepResult(
   const host = new TracingHost(keys, origins);
   const draft = new Draft(toView({ kind: "group", fields: input.fields }, origins) as Dict, definition, host);
   runStep(draft, definition.steps.get(from) as Step, { name: definition.name, from, to: from + 1 }, host);
+  if (draft.picked) {
+    const message = `${definition.name}: the step from version ${from} returns an instance, which a shared document cannot take. Load the data with fromPlain, and create a new document of it.`;
+    throw new MigrationError(message, from, { path: host.path });
+  }
   if (from + 1 === definition.version) renameAliases(draft.data, definition);
   return fromView(encodeCustomValues(host.view(draft.data), definition)) as Group;
 }

@@ -16,12 +16,13 @@ function forEachObject(value: unknown, visit: (object: Dict) => void, seen = new
 
 /** The keys that a function was given and neither passed on nor names, so that it cannot have known of them. */
 export function erasedKeys(given: unknown, result: unknown, code: unknown): string[] {
-  const [keys, passed] = [given, result].map((value) => {
-    const found = new Set<string>();
-    forEachObject(value, (object) => {
-      for (const key of Object.keys(object)) found.add(key);
-    });
-    return found;
+  const [keys, passed] = [new Set<string>(), new Set<unknown>()];
+  forEachObject(given, (object) => {
+    for (const key of Object.keys(object)) keys.add(key);
+  });
+  // The keys of a dict that becomes a list go on as values.
+  forEachObject({ result }, (object) => {
+    for (const part of Object.entries(object).flat(3)) if (typeof part === "string") passed.add(part);
   });
   const source = String(code);
   return [...keys].filter((key) => !passed.has(key) && !isReservedKey(key) && !mentions(source, key));
