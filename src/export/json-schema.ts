@@ -8,7 +8,7 @@ import type { JsonSchemaOptions } from "./common/options.js";
 import type { Place } from "./common/place.js";
 import { Report, rulesOf } from "./common/report.js";
 import { PlainForms } from "./plain/describe.js";
-import type { Form, Named, Pattern, Property, TextForm } from "./plain/form.js";
+import { type Form, isOpen, type Named, type Pattern, type Property, type TextForm } from "./plain/form.js";
 
 export type JsonSchema = Record<string, Untyped>;
 
@@ -75,7 +75,7 @@ class SchemaFile {
     });
   }
 
-  private struct(properties: readonly Property[], open: boolean | undefined): JsonSchema {
+  private struct(properties: readonly Property[], open: boolean): JsonSchema {
     // Ajv skips a property named __proto__, and finds a missing `constructor` on the prototype. A pattern works.
     const byPattern = ({ name, optional }: Property): boolean =>
       name === "__proto__" || (optional === true && name in {});
@@ -136,7 +136,7 @@ class SchemaFile {
         });
       }
       case "struct":
-        return this.struct(form.properties, form.open);
+        return this.struct(form.properties, isOpen(form));
       case "union":
         return { anyOf: form.members.map((member) => this.schema(member)) };
       case "named":

@@ -1,6 +1,6 @@
-import { sortedJson } from "../history/lock.js";
+import { type LockedFields, sortedJson } from "../history/lock.js";
 import { alternativesOf, canBeAbsent, memberEntries } from "../history/numbering.js";
-import type { FieldDescriptions, TypeDescription } from "../schema/description.js";
+import type { TypeDescription } from "../schema/description.js";
 import { keyKind, reportBinaryLosses } from "./common/binary-losses.js";
 import { type ClassModel, type Model, nestedClass } from "./common/model.js";
 import { constantName, digestOf, memberName, Names, typeName, valueName } from "./common/names.js";
@@ -21,6 +21,7 @@ const NDARRAY = [
   "// The elements, little-endian, in row-major order.",
   "bytes data = 3;",
 ];
+const WITH_ATTRS = ["NDArrayWithAttrs", ...NDARRAY.slice(1), "// As JSON text.", "string attrs = 4;"];
 const MESSAGES: Partial<Record<string, readonly string[]>> = {
   datetime: ["Timestamp", "// As in google.protobuf.Timestamp.", "int64 seconds = 1;", "int32 nanos = 2;"],
   complex: ["Complex", "optional double re = 1;", "optional double im = 2;"],
@@ -99,9 +100,10 @@ class ProtoWriter {
     return this.reference(this.declared.get(key) as string);
   }
 
-  private fields(types: FieldDescriptions, parent: Place, names = fieldNames()): string[] {
-    const chosen = names.takeAll(parent.ordered, String, fieldName);
-    this.report.addRenamed(chosen, String, (own) => parent.at(own));
+  private fields(types: LockedFields, parent: Place, names = fieldNames()): string[] {
+    const nameOf = (key: string): string => types[key].field ?? key;
+    const chosen = names.takeAll(parent.ordered, nameOf, fieldName);
+    this.report.addRenamed(chosen, nameOf, (own) => parent.at(own));
     const lines = parent.entries.flatMap((own, index) =>
       own === null
         ? []
@@ -111,7 +113,9 @@ class ProtoWriter {
           ],
     );
     const former = parent.isClass
-      ? parent.owner.history.flatMap(({ fields }) => Object.keys(fields).map(fieldName))
+      ? parent.owner.history.flatMap(({ fields }) =>
+          Object.entries(fields).map(([key, { field }]) => fieldName(field ?? key)),
+        )
       : [];
     const unused = [...new Set(former)].filter((name) => names.take(name) === name);
     return [...reserved(parent), ...(unused.length > 0 ? [`reserved "${unused.join('", "')}";`] : []), ...lines];
@@ -162,7 +166,16 @@ class ProtoWriter {
     });
   }
 
+  /** A message that can refer to itself. A type that is no object is its one field. */
+  private recursive(name: string, from: Place): string {
+    const [type, place] = from.recursive(name);
+    return this.declare("message", name, [from.identityOf(name)], () =>
+      "fields" in type ? this.fields(type.fields, place) : [`${this.field(type, place)} value = 1;`],
+    );
+  }
+
   private single(type: TypeDescription, place: Place): string {
+    if (type.kind === "lazy") return this.recursive(type.name, place);
     if (type.kind === "class")
       return this.reference(this.classNames.get(nestedClass(place.owner, type.name)) as string);
     if ("values" in type) return this.enum("name" in type ? type.name : place.typeName, place);
@@ -173,7 +186,7 @@ class ProtoWriter {
       );
       return this.declare("message", place.typeName, items);
     }
-    const [name, ...lines] = MESSAGES[type.kind] ?? [];
+    const [name, ...lines] = "attrs" in type ? WITH_ATTRS : (MESSAGES[type.kind] ?? []);
     return name ? this.declare("message", name, lines) : (SCALARS[type.kind] ?? "string");
   }
 }

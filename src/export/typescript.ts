@@ -58,11 +58,12 @@ class TypeScriptWriter {
         return `[${form.items.map((item) => this.type(item)).join(", ")}]`;
       case "dict":
         return `{ ${form.key.kind === "values" ? `[key in ${this.type(form.key)}]?` : "[key: string]"}: ${this.type(form.value)} }`;
-      case "struct":
+      case "struct": {
+        const lines = form.properties.flatMap((property) => this.property(property));
+        if (form.unknown === "keep") lines.push("[key: string]: unknown;");
         // `{}` would also allow a number or a string.
-        return form.properties.length === 0
-          ? "object"
-          : braced(form.properties.flatMap((property) => this.property(property)));
+        return lines.length === 0 ? "object" : braced(lines);
+      }
       case "named":
         return form.name;
     }

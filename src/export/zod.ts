@@ -5,11 +5,14 @@ import type { Place } from "./common/place.js";
 import { Report, rulesOf } from "./common/report.js";
 import { braced, comment, propertyKey, quote, sourceFile } from "./common/text.js";
 import { PlainForms } from "./plain/describe.js";
-import type { Form, Named, Property, Range, TextForm } from "./plain/form.js";
+import { type Form, isOpen, type Named, type Property, type Range, type TextForm } from "./plain/form.js";
 import { withoutSafeLimits } from "./plain/scalars.js";
 
 /** The globals that the generated module uses, or that a module must not declare. */
 const GLOBALS = ["BigInt", "Infinity", "NaN", "Number", "Object", "RegExp", "Set"];
+
+/** Holds recursive schemas. Naming one directly would need a type annotation, which JavaScript lacks. */
+const TABLE = "recursive";
 
 function bounds({ min, max }: Range): string {
   return (min === undefined ? "" : `.min(${min})`) + (max === undefined ? "" : `.max(${max})`);
@@ -49,6 +52,10 @@ class ZodWriter {
   private readonly declared = new Set<Named>();
   /** How many times a schema was used ahead of its declaration. */
   private usedEarly = 0;
+  /** How many objects are around the schema that is being written. */
+  private depth = 0;
+  /** Those used ahead of their declaration outside any object, where no getter can put that off. */
+  readonly lookedUp = new Set<Named>();
 
   constructor(private readonly report: Report) {}
 
@@ -63,7 +70,9 @@ class ZodWriter {
       this.report.add(place as Place, "Zod neither checks nor returns a key of this name");
     }
     const before = this.usedEarly;
+    this.depth++;
     let schema = this.schema(form) + (optional ? ".optional()" : "");
+    this.depth--;
     // Zod would find a missing `constructor` or `toString` on the prototype.
     if (optional && name in {})
       schema = `z.preprocess((value) => (typeof value === "function" ? undefined : value), ${schema})`;
@@ -110,12 +119,17 @@ class ZodWriter {
         return schema;
       }
       case "struct":
-        return `z.${form.open ? "looseObject" : "strictObject"}(${braced(form.properties.map((property) => this.property(property)))})`;
+        return `z.${isOpen(form) ? "looseObject" : "strictObject"}(${braced(form.properties.map((property) => this.property(property)))})`;
       case "union":
         return `z.union(${this.schemas(form.members)})`;
       case "named":
-        if (!this.declared.has(form)) this.usedEarly++;
-        return form.name;
+        if (this.declared.has(form)) return form.name;
+        if (this.depth > 0) {
+          this.usedEarly++;
+          return form.name;
+        }
+        this.lookedUp.add(form);
+        return `z.lazy(() => ${TABLE}.get(${quote(form.name)}))`;
     }
   }
 }
@@ -128,5 +142,10 @@ export function zodOf(model: Model, options: PlainExportOptions): string {
   const isFamily = ({ file, form }: Named): number => Number(file !== undefined && form.kind === "union");
   const inOrder = [...definitions].sort((left, right) => isFamily(left) - isFamily(right));
   const declarations = inOrder.map((named) => writer.declaration(named));
+  const entries = [...writer.lookedUp].map(({ name }) => `${TABLE}.set(${quote(name)}, ${name});`);
+  if (entries.length > 0) {
+    declarations.unshift(`const ${TABLE} = new globalThis.Map();`);
+    declarations.push(entries.join("\n"));
+  }
   return sourceFile([comment("//", report.deliver(options)).join("\n"), 'import { z } from "zod";', ...declarations]);
 }

@@ -32,6 +32,14 @@ export function typesIn(type: LockedField): LockedField[] {
   return [type, ...describedParts(type).flatMap(typesIn)];
 }
 
+/** What each `t.lazy` in a type stands for, by its name. */
+export function recursiveTypesIn(type: TypeDescription): Map<string, TypeDescription> {
+  const found = typesIn(type).flatMap((part) =>
+    part.kind === "lazy" && part.type ? [[part.name, part.type] as const] : [],
+  );
+  return new Map(found.reverse());
+}
+
 /** A type as the values that it lists one by one, and its other members, each with the rules of the whole. */
 export interface Alternatives {
   readonly values: readonly LiteralValue[];

@@ -23,6 +23,8 @@ export type LockedField = TypeDescription & {
   readonly field?: string;
   /** The JSON Schema of each Standard Schema among its checks that offers one. */
   readonly schemas?: readonly unknown[];
+  /** The name of the field, where that is not its stored key. */
+  readonly field?: string;
 };
 
 export type LockedFields = Readonly<Dict<LockedField>>;

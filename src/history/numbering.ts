@@ -1,6 +1,7 @@
 import { getOwn } from "../base/objects.js";
 import type { FieldDescriptions, TypeDescription } from "../schema/description.js";
 import type { LiteralValue } from "../schema/type-node.js";
+import { recursiveTypesIn } from "./descriptions.js";
 
 /**
  * The Protocol Buffers numbers of one version of a class, by scope. The entry at index 0 has number 1, and a null marks
@@ -46,14 +47,19 @@ function wireOf(given: TypeDescription, inCollection = false): string {
   if (!type) return "null";
   if (others.length > 0) return "union";
   let wire = type.kind === "class" ? `class[${type.name}]` : (SAME_WIRE[type.kind] ?? type.kind);
-  if ("item" in type) wire = `list[${wireOf(type.item, true)}]`;
+  if (type.kind === "lazy") wire = `lazy[${type.name}${type.type ? `,${wireOf(type.type)}` : ""}]`;
+  else if ("item" in type) wire = `list[${wireOf(type.item, true)}]`;
   else if ("key" in type) wire = `map[${wireOf(type.key, true)},${wireOf(type.value, true)}]`;
   else if ("items" in type) wire = `tuple[${type.items.map((item) => wireOf(item))}]`;
   // Only a single field can be unset by itself. Anything else needs a message around it.
   return canBeAbsent(given) && (inCollection || "item" in type || "key" in type) ? `${wire}?` : wire;
 }
 
-export const fieldScope = (scope: string, name: string): string => `${scope}:${name}`;
+/** Only a stored key can hold the characters that end a name in a scope. */
+const inScope = (key: string): string => key.replace(/[:[]/g, encodeURIComponent);
+export const fieldScope = (scope: string, name: string): string => `${scope}:${inScope(name)}`;
+/** A recursive type is numbered once for each field of the class, wherever in that field it is first met. */
+export const recursiveScope = (field: string, name: string): string => `${field}[=${name}]`;
 export const partScope = (scope: string, part: string | number = ""): string => `${scope}[${part}]`;
 const valueEntry = (value: LiteralValue): string => JSON.stringify(value);
 
@@ -104,6 +110,8 @@ function scopesOf(fields: FieldDescriptions): Map<string, Slots> {
     }
   };
   group("", Object.entries(fields), fieldScope);
+  for (const [key, field] of Object.entries(fields))
+    for (const [name, type] of recursiveTypesIn(field)) visit(type, recursiveScope(fieldScope("", key), name));
   return scopes;
 }
 
@@ -117,8 +125,9 @@ export function assignNumbers(
   renames: ReadonlyMap<string, string> = new Map(),
 ): Numbers {
   const earlier = scopesOf(before?.fields ?? {});
+  const renamedScopes = new Map([...renames].map(([now, was]) => [inScope(now), inScope(was)]));
   const numbers = [...scopesOf(fields)].map(([scope, slots]) => {
-    const oldScope = scope.replace(/(?<=^:)[^:[]+/, (name) => renames.get(name) ?? name);
+    const oldScope = scope.replace(/(?<=^:)[^:[]+/, (name) => renamedScopes.get(name) ?? name);
     const recorded = getOwn(before?.numbers ?? {}, oldScope) ?? [];
     const entries: (string | null)[] = recorded.map(() => null);
     const isRenamed = (entry: string): boolean => scope === "" && renames.has(entry);

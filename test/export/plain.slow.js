@@ -1,7 +1,8 @@
 // JSON Schema, Zod and TypeScript describe the same documents, so they are held to the same verdicts.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fromPlain, t } from "hashpin";
+import { encode, fromPlain, t } from "hashpin";
 import { toJsonSchema, toTypeScript, toZod } from "hashpin/export";
 import { describe, expect, test, vi } from "vitest";
 import { linkedProject, node, ROOT, writeFiles } from "../support/installed.js";
@@ -24,6 +25,7 @@ import {
   warningsOf,
 } from "./classes.js";
 import { consume } from "./consumers.js";
+import { BOARD, Board, board, Cloud, cloudWith, Store } from "./own-shapes.js";
 
 const project = linkedProject(scratch()("project"), {}, ["zod"]);
 const changed = (value, changes) => JSON.parse(JSON.stringify({ ...stored(value), ...changes }));
@@ -165,6 +167,54 @@ describe.each(Object.entries(JUDGES))("%s", (_, judge) => {
     return expectVerdicts(Sparse, [stored(value)], [changed(value, { c: undefined })]);
   });
 
+  test("describes a file of its own shape", () => {
+    const huge = new Board({ ...board, id: 2n ** 70n });
+    const saved = JSON.parse(new TextDecoder().decode(encode(huge, "json")));
+    const good = [BOARD, saved, stored(board), changed(board, { format: "1.1", extras: [{ type: "plugin" }] })];
+    const wrong = [
+      ...[{ format: "2.0" }, { format: undefined }, { "build:prod": undefined, build: "x" }, { id: 1.5 }],
+      ...[
+        { items: [{ type: "other" }] },
+        { items: [{ type: "box", w: "wide" }] },
+        { cells: [{ kind: "raw", runs: 1 }] },
+      ],
+      ...[{ outline: { name: "a", kids: [{ name: "b", kids: [1] }] } }, { depths: [1, [["a"]]] }],
+    ];
+    return expectVerdicts(
+      Board,
+      good,
+      wrong.map((changes) => changed(board, changes)),
+    );
+  });
+
+  test("describes a wrapper", () => {
+    const wrong = [
+      { version: 1, count: 1 },
+      { version: 2, state: { count: 1 } },
+      { version: 1, state: {} },
+    ];
+    return expectVerdicts(Store, [stored(new Store({ count: 1 }))], wrong);
+  });
+
+  test("takes the order of keys in an envelope", () => {
+    const Ranked = define("Ranked", { ranks: t.map(t.int(), t.int()) });
+    const document = stored(new Ranked({ ranks: new Map([2, 1].map((key) => [key, 0])) }));
+    expect(document.__versionable__).toHaveProperty("order");
+    return expectVerdicts(Ranked, [document], []);
+  });
+
+  test("knows the shape and the attributes of an array", () => {
+    const exotic = { fill: Number.NaN, id: 2n ** 64n, raw: Uint8Array.of(1), other: [Infinity] };
+    const good = [{}, exotic, { fill: 1e300, id: 5n }].map((attrs) => stored(cloudWith(attrs)));
+    const [{ points }] = good;
+    const wrong = [{ shape: [2, 2] }, { shape: [3] }, { attrs: undefined }, { attrs: { ...points.attrs, units: 1 } }];
+    return expectVerdicts(
+      Cloud,
+      good,
+      wrong.map((changes) => ({ ...good[0], points: { ...points, ...changes } })),
+    );
+  });
+
   test("takes references only with sharedRefs", async () => {
     const loop = new Tree({ children: [] });
     loop.children.push(loop);
@@ -260,6 +310,13 @@ test.each(["typescript", "typescript5"])(
       Ring: [Ring, [new Ring({ label: "", radius: 1, hole: new Disc({ radius: 1 }) })], [{ hole: 1 }]],
       Knot: [Knot, [KNOT], [{ pair: [1, 1] }, { either: 1 }]],
       Strict: [Strict, [], []],
+      Board: [Board, [board], [{ format: "2.0" }, { depths: "a" }, { outline: { name: "a", kids: [1] } }]],
+      Store: [Store, [new Store({ count: 1 })], [{ state: {} }]],
+      Cloud: [
+        Cloud,
+        [cloudWith({ fill: Number.NaN })],
+        [{ points: { ...stored(cloudWith({})).points, shape: [2, 2] } }],
+      ],
     };
     const files = {};
     for (const [name, [Class, values, wrong]] of Object.entries(cases)) {

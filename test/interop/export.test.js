@@ -1,4 +1,5 @@
 // Needs Python with NumPy, and protoc. Python's `versionable` itself is not run: see export-versionable.py.
+
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
@@ -18,6 +19,7 @@ import {
   TYPES,
   warningsOf,
 } from "../export/classes.js";
+import { Board, Cloud, Store } from "../export/own-shapes.js";
 import { writeFiles } from "../support/installed.js";
 import { python } from "../support/python.js";
 import { randomClass } from "../support/random-schemas.js";
@@ -144,6 +146,19 @@ assert one.grid.dtype == "float16" and one.grid.tolist() == [[1.5], [-2]] and on
   ]);
 });
 
+test("a file's own shape gives a version field, stored keys, and each class of a family to try", () => {
+  runPython(
+    Board,
+    `
+import typing
+hints = typing.get_type_hints(g.Board)
+assert typing.get_args(hints["format"]) == ("1.0", "1.1") and g.Board.format == "1.1" and hints["build:prod"] is str
+assert hints["cells"] == list[typing.Union[g.Code, g.Cell]] and typing.get_args(typing.get_args(hints["cells"])[0])[0] is g.Code`,
+  );
+  expect(runPython(Cloud).Cloud).toBe(Cloud.schema.hash);
+  expect(runPython(Store).Store).toBe(Store.schema.hash);
+});
+
 const RANDOM = fc.sample(randomClass, {
   seed: Number(process.env.SEED ?? 2026),
   numRuns: Number(process.env.RUNS ?? 100),
@@ -159,7 +174,10 @@ test("random classes keep their pins, unless that is reported", () => {
 
 test("protoc compiles the files of several classes together, with no warning", () => {
   const files = Object.fromEntries(
-    [Everything, Tree, Shape, Odd, Random].map((Class, index) => [`${index}.proto`, toProto(Class, quiet)]),
+    [Everything, Tree, Shape, Odd, Random, Board, Cloud].map((Class, index) => [
+      `${index}.proto`,
+      toProto(Class, quiet),
+    ]),
   );
   writeFiles(folder("proto"), files);
   const { error, status, stderr } = spawnSync("protoc", ["--python_out=.", ...Object.keys(files)], {

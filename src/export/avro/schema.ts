@@ -1,6 +1,7 @@
 import { DTYPE_NAMES } from "../../array/dtype.js";
+import type { LockedFields } from "../../history/lock.js";
 import { alternativesOf, canBeAbsent, memberEntries } from "../../history/numbering.js";
-import type { FieldDescriptions, TypeDescription } from "../../schema/description.js";
+import type { TypeDescription } from "../../schema/description.js";
 import type { LiteralValue } from "../../schema/type-node.js";
 import { reportBinaryLosses } from "../common/binary-losses.js";
 import { type Default, UNWRITABLE, writtenDefault } from "../common/defaults.js";
@@ -49,7 +50,10 @@ function primitiveOf(value: LiteralValue): AvroType {
 
 /** The names that a field had in earlier versions. A renamed field keeps its number. */
 function formerNames({ owner, entries, isClass }: Place, field: string): string[] {
-  return isClass ? owner.history.flatMap(({ numbers }) => numbers[""]?.[entries.indexOf(field)] ?? []) : [];
+  return (isClass ? owner.history : []).flatMap(({ numbers, fields }) => {
+    const key = numbers[""]?.[entries.indexOf(field)];
+    return typeof key === "string" ? (fields[key]?.field ?? key) : [];
+  });
 }
 
 class AvroWriter {
@@ -101,10 +105,26 @@ class AvroWriter {
     return { type: "record", name: this.names.take(name), fields };
   }
 
+  /** A record that can refer to itself. A type that is no object is its one field. */
+  private recursive(name: string, from: Place): NamedType {
+    const key = from.identityOf(name);
+    const known = this.named.get(key);
+    if (known) return known;
+    const [type, place] = from.recursive(name);
+    const fields: AvroField[] = [];
+    const record = this.record(typeName(name), fields);
+    this.named.set(key, record);
+    fields.push(
+      ...("fields" in type ? this.fields(type.fields, place) : [{ name: "value", type: this.type(type, place) }]),
+    );
+    return record;
+  }
+
   /** In the order of their numbers, so that a version has one layout whether it comes from the class or the lock. */
-  private fields(types: FieldDescriptions, parent: Place): AvroField[] {
-    const names = new Names().takeAll(parent.ordered, String, fieldName);
-    this.report.addRenamed(names, String, (own) => parent.at(own));
+  private fields(types: LockedFields, parent: Place): AvroField[] {
+    const nameOf = (key: string): string => types[key].field ?? key;
+    const names = new Names().takeAll(parent.ordered, nameOf, fieldName);
+    this.report.addRenamed(names, nameOf, (own) => parent.at(own));
     const taken = new Set(names.values());
     return parent.ordered.map((own) => {
       const type = types[own];
@@ -180,6 +200,8 @@ class AvroWriter {
         return this.values(type, place);
       case "object":
         return [this.record(place.typeName, this.fields(type.fields, place))];
+      case "lazy":
+        return [this.recursive(type.name, place)];
       case "tuple": {
         const fields = type.items.map((item, index) => ({
           name: `item${index}`,
@@ -202,7 +224,13 @@ class AvroWriter {
           { name: "shape", type: { type: "array", items: "long" } },
           { name: "data", type: "bytes", doc: "The elements, little-endian, in row-major order." },
         ];
-        return [this.shared(`NDArray${type.dtype ? dtype.name : ""}`, { type: "record", fields })];
+        if (type.attrs) fields.push({ name: "attrs", type: "string", doc: "As JSON text.", default: "{}" });
+        return [
+          this.shared(`NDArray${type.dtype ? dtype.name : ""}${type.attrs ? "WithAttrs" : ""}`, {
+            type: "record",
+            fields,
+          }),
+        ];
       }
       default:
         if ("item" in type) return [{ type: "array", items: this.type(type.item, place.part()) }];

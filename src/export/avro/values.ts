@@ -55,7 +55,7 @@ export function avroValue({ spec }: TypeNode, value: unknown): unknown {
       return Object.fromEntries(entries.map(([key, item]) => [keyToText(key), avroValue(spec.value, item)]));
     }
     default:
-      if (spec.kind === "union" || spec.kind === "custom" || isObject(value)) throw UNWRITABLE;
+      if (["union", "custom", "class"].includes(spec.kind) || isObject(value)) throw UNWRITABLE;
       return value ?? null;
   }
 }

@@ -1,7 +1,7 @@
 import { alternativesOf, canBeAbsent } from "../../history/numbering.js";
 import type { TypeDescription } from "../../schema/description.js";
 import type { Model } from "./model.js";
-import { eachType } from "./place.js";
+import { eachType, Place } from "./place.js";
 import type { Report } from "./report.js";
 
 function fitsInt64({ min, max }: TypeDescription): boolean {
@@ -21,6 +21,9 @@ export function keyKind(key: TypeDescription): TypeDescription["kind"] | undefin
 /** Reports what neither Avro nor Protocol Buffers can express. `keyKinds` are the kinds of map key that the target has. */
 export function reportBinaryLosses(model: Model, report: Report, keyKinds: readonly string[]): void {
   report.addAllRules();
+  report.addArrayRules("the attributes become a string that holds their JSON text");
+  for (const owner of model.classes)
+    if (owner.unknown === "keep") report.add(new Place(owner), "the unknown keys that the class keeps have no place");
   eachType(model, (type, place) => {
     report.addTwoNothings(type, place);
     if (type.kind === "json") report.add(place, "any JSON value becomes a string that holds its JSON text");

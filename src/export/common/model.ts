@@ -3,13 +3,14 @@ import { DEFINITION } from "../../base/marks.js";
 import { getOwn } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import { nestedClasses } from "../../history/classes.js";
-import { describedParts, isOptional, typesIn } from "../../history/descriptions.js";
+import { isOptional, typesIn } from "../../history/descriptions.js";
 import {
   findLocked,
   type Layout,
   type Lock,
   LockError,
   type LockedClass,
+  type LockedFields,
   type LockedVersion,
   lockedName,
 } from "../../history/lock.js";
@@ -22,10 +23,11 @@ import {
   type UnknownPolicy,
   type VersionedConstructor,
 } from "../../schema/definition.js";
-import type { FieldDescriptions, TypeDescription } from "../../schema/description.js";
-import { schemaOf } from "../../schema/fingerprint.js";
-import { partsOf, type TypeNode } from "../../schema/type-node.js";
+import type { TypeDescription } from "../../schema/description.js";
+import type { OwnEnvelope } from "../../schema/own-envelope.js";
+import type { TypeNode } from "../../schema/type-node.js";
 import type { ExportOptions } from "./options.js";
+import { storedFields } from "./stored.js";
 
 /** One version of a class, from its definition or from the lock. */
 export interface ClassModel {
@@ -35,7 +37,9 @@ export interface ClassModel {
   readonly hash: string;
   readonly unknown: UnknownPolicy;
   readonly skipDefaults: boolean;
-  readonly fields: FieldDescriptions;
+  readonly envelope?: OwnEnvelope | false | undefined;
+  /** By stored key. */
+  readonly fields: LockedFields;
   /** Missing for a version that only the lock knows. */
   readonly definition: Definition | undefined;
   readonly numbers: Numbers;
@@ -83,8 +87,8 @@ class ModelBuilder {
     const definition = Class[DEFINITION];
     const known = this.classes.get(definition);
     if (known) return known;
-    const { name, oldNames, version, hash, unknown, skipDefaults } = definition;
-    const { fields } = schemaOf(definition);
+    const { name, oldNames, version, hash, unknown, skipDefaults, envelope } = definition;
+    const fields = storedFields(definition.fields, this.types);
     const locked = this.lock && findLocked(this.lock, name, ...oldNames);
     const history = locked?.versions.filter((entry) => entry.version <= version) ?? [];
     const numbers = assignNumbers(fields, history.at(-1));
@@ -95,6 +99,7 @@ class ModelBuilder {
       hash,
       unknown,
       skipDefaults,
+      envelope,
       fields,
       definition,
       numbers,
@@ -103,7 +108,6 @@ class ModelBuilder {
       subclasses: [],
     };
     this.classes.set(definition, model);
-    for (const field of definition.fields) this.pair(fields[field.name], field.type);
     for (const held of nestedClasses(definition).map((Nested) => this.defined(Nested))) {
       if ((model.nested.get(held.name)?.[0] ?? held) !== held)
         throw new DefinitionError(`${name}: two different classes are named ${show(held.name)}. Rename one.`);
@@ -111,12 +115,6 @@ class ModelBuilder {
     }
     for (const Subclass of familyOf(Class).slice(1)) model.subclasses.push(this.defined(Subclass));
     return model;
-  }
-
-  private pair(description: TypeDescription, type: TypeNode): void {
-    this.types.set(description, type);
-    const parts = describedParts(description);
-    for (const [index, part] of partsOf(type).entries()) this.pair(parts[index], part);
   }
 
   /** `holder` is the version whose fields led here. */

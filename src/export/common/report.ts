@@ -1,6 +1,7 @@
 import { placed } from "../../base/errors.js";
 import { isOptional, withoutUndefined } from "../../history/descriptions.js";
 import { canBeAbsent } from "../../history/numbering.js";
+import { shapeText } from "../../schema/array-type.js";
 import type { TypeDescription } from "../../schema/description.js";
 import type { Model } from "./model.js";
 import type { ExportOptions, ExportWarning } from "./options.js";
@@ -31,9 +32,22 @@ export class Report {
 
   /** Reports `min`, `max`, `pattern` and `check` wherever they are, for a target that has none of them. */
   addAllRules(): void {
+    eachType(
+      this.model,
+      (type, place) => {
+        const rules = rulesOf(type);
+        if (rules.length > 0) this.add(place, `not enforced: ${rules.join(", ")}`);
+      },
+      true,
+    );
+  }
+
+  /** Reports what is declared of arrays, for a target that has no shapes. `attrs` says what becomes of attributes. */
+  addArrayRules(attrs: string): void {
     eachType(this.model, (type, place) => {
-      const rules = rulesOf(type);
-      if (rules.length > 0) this.add(place, `not enforced: ${rules.join(", ")}`);
+      if (type.kind !== "ndarray") return;
+      if (type.shape) this.add(place, `not enforced: the shape ${shapeText(type.shape)}`);
+      if (type.attrs) this.add(place, attrs);
     });
   }
 

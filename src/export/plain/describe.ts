@@ -1,28 +1,18 @@
-import { DTYPE_NAMES } from "../../array/dtype.js";
-import { withoutUndefined } from "../../history/descriptions.js";
-import type { LockedFields } from "../../history/lock.js";
+import { type Described, isOptional, withoutUndefined } from "../../history/descriptions.js";
+import type { LockedField, LockedFields } from "../../history/lock.js";
+import type { UnknownPolicy } from "../../schema/definition.js";
 import type { TypeDescription } from "../../schema/description.js";
-import { FORMAT } from "../../tree/envelope.js";
-import { ENVELOPE, REFERENCE } from "../../tree/keys.js";
+import { REFERENCE } from "../../tree/keys.js";
 import { plainDefault } from "../common/defaults.js";
 import { type ClassModel, defaultsToUndefined, type Model } from "../common/model.js";
 import { fileStem, Names, typeName } from "../common/names.js";
 import { Place } from "../common/place.js";
 import { type Report, rulesOf } from "../common/report.js";
-import { anyOf, exactly, type Form, type Named, type Property } from "./form.js";
-import {
-  BASE64,
-  bytesForm,
-  floatForm,
-  integerForm,
-  isBounded,
-  keyForm,
-  lengthRange,
-  TEXT,
-  textForm,
-} from "./scalars.js";
+import { arrayForm, taggedForm } from "./arrays.js";
+import { enveloped } from "./envelope.js";
+import { anyOf, exactly, type Form, type Named, type Property, type Struct } from "./form.js";
+import { bytesForm, COUNT, floatForm, integerForm, isBounded, keyForm, lengthRange, textForm } from "./scalars.js";
 
-const COUNT: Form = { kind: "integer", min: 0 };
 /** The kinds whose values are equal in JavaScript when they are equal once stored. */
 const PRIMITIVE = /^(?:int|bigint|float|duration|string|path|uuid|decimal|date|time|boolean|literal|enum)$/;
 
@@ -32,6 +22,8 @@ export class PlainForms {
   private readonly named = new Map<unknown, Named>();
   private readonly files = new Names([], (name) => name.toLowerCase());
   private readonly classNames: Map<ClassModel, string>;
+  /** Set while the attributes of an array are described, whose scalars have forms of their own. */
+  private inAttrs = false;
 
   constructor(
     private readonly model: Model,
@@ -72,21 +64,7 @@ export class PlainForms {
   }
 
   private instance(owner: ClassModel): Named {
-    const envelope: Property[] = [
-      // The lock does not say which name an earlier version had.
-      { name: "object", form: exactly(owner.name, ...(owner.definition ? [] : owner.oldNames)) },
-      { name: "version", form: exactly(owner.version) },
-      // A compatible change gives a version a new pin, and the lock keeps only the last.
-      { name: "hash", form: owner.definition ? exactly(owner.hash) : TEXT },
-      { name: "numbers", form: { kind: "list", item: TEXT }, optional: true },
-    ];
-    if (this.sharedRefs)
-      envelope.push(
-        { name: "id", form: COUNT, optional: true },
-        { name: "format", form: exactly(FORMAT), optional: true },
-      );
-    const first: Property = { name: ENVELOPE, form: { kind: "struct", properties: envelope } };
-    const build = (): Form => this.struct(owner.fields, new Place(owner), first);
+    const build = (): Form => enveloped(owner, this.struct(owner.fields, new Place(owner)), this.sharedRefs);
     return this.define(owner, () => this.classNames.get(owner) as string, build, fileStem(owner));
   }
 
@@ -97,21 +75,37 @@ export class PlainForms {
     return this.define(base.subclasses, take, build, `${fileStem(base)}_any`);
   }
 
-  private struct(fields: LockedFields, parent: Place, ...first: Property[]): Form {
-    const properties = Object.entries(fields).map(([name, type]): Property => {
-      const place = parent.at(name);
+  private property(name: string, type: LockedField, place: Place, unknown: UnknownPolicy): Property {
+    // A kept file may lack a field that has a default, have it under an alias, or have null for undefined.
+    const isKept = unknown === "keep" && !this.inAttrs;
+    const isSkipped = type.hasDefault && (isKept || (place.owner.skipDefaults && !this.inAttrs));
+    const isRecursiveOptional = type.kind === "lazy" && isOptional(place.recursive(type.name)[0]);
+    return {
+      name,
+      place,
       // Undefined is a missing key, unless that would load as the default. Then it is null, as in a list.
-      return {
-        name,
-        place,
-        form: this.form(defaultsToUndefined(type) ? withoutUndefined(type) : type, place),
-        optional:
-          defaultsToUndefined(type) || type.mayBeMissing || (place.owner.skipDefaults && type.hasDefault === true),
-        description: type.description,
-        default: plainDefault(this.model, type, place),
-      };
-    });
-    return { kind: "struct", properties: [...first, ...properties], open: parent.owner.unknown === "preserve" };
+      form: this.form(defaultsToUndefined(type) && !isKept ? withoutUndefined(type) : type, place),
+      optional: Boolean(
+        defaultsToUndefined(type) || isRecursiveOptional || type.mayBeMissing || isSkipped || (isKept && type.aliases),
+      ),
+      description: type.description,
+      default: this.inAttrs ? undefined : plainDefault(this.model, type, place),
+    };
+  }
+
+  private struct(fields: LockedFields, parent: Place, unknown = parent.owner.unknown): Struct {
+    const properties = Object.entries(fields).map(([key, type]) => this.property(key, type, parent.at(key), unknown));
+    return { kind: "struct", properties, unknown };
+  }
+
+  private recursive(name: string, from: Place): Named {
+    const [type, place] = from.recursive(name);
+    const key = JSON.stringify([from.identityOf(name), place.owner.unknown, place.owner.skipDefaults]);
+    return this.define(
+      key,
+      () => this.names.take(typeName(name)),
+      () => this.form(type, place),
+    );
   }
 
   private union(type: TypeDescription & { kind: "union" }, place: Place): Form {
@@ -123,26 +117,32 @@ export class PlainForms {
       max: tighter(Math.min, member.max, type.max),
       patterns: [...(member.patterns ?? []), ...(type.patterns ?? [])],
     });
+    const kinds = type.members.map(({ kind }) => kind);
+    if (kinds.includes("json") && (kinds.includes("class") || kinds.includes("object")))
+      this.report.add(place, "not enforced: the last resort also takes an object whose tag names another member");
     return anyOf(type.members.map((member) => this.form(withRules(member) as TypeDescription, place)));
   }
 
-  private array(type: TypeDescription & { kind: "ndarray" | "typedArray" }): Form {
-    const isFlat = type.kind === "typedArray";
+  private array(type: Described<"ndarray" | "typedArray">, place: Place): Form {
+    if (type.attrs) {
+      const { inAttrs } = this;
+      this.inAttrs = true;
+      const attrs = this.struct(type.attrs, place.at("attrs"), "keep");
+      this.inAttrs = inAttrs;
+      return arrayForm(type, attrs);
+    }
+    if (type.shape) return arrayForm(type);
+    const name = `${type.kind === "typedArray" ? "Vector" : "NDArray"}${type.dtype ? typeName(type.dtype) : ""}`;
     const { min = 0, max } = lengthRange(type);
-    const shape: Form = isFlat
-      ? { kind: "tuple", items: [{ kind: "integer", min, max }] }
-      : { kind: "list", item: COUNT };
-    const properties = [
-      { name: "__ver_ndarray__", form: exactly(true) },
-      { name: "dtype", form: exactly(...(type.dtype ? [type.dtype] : DTYPE_NAMES)) },
-      { name: "shape", form: shape },
-      { name: "data", form: BASE64, description: "An npz archive whose one member is data.npy." },
-    ];
-    const name = `${isFlat ? "Vector" : "NDArray"}${type.dtype ? typeName(type.dtype) : ""}`;
-    return this.shared(name, { kind: "struct", properties }, [min, max]);
+    return this.shared(name, arrayForm(type), [min, max]);
   }
 
   private form(type: TypeDescription, place: Place): Form {
+    const form = this.untagged(type, place);
+    return this.inAttrs ? taggedForm(type, form) : form;
+  }
+
+  private untagged(type: TypeDescription, place: Place): Form {
     if (type.checks) this.report.add(place, `not enforced: ${rulesOf({ checks: type.checks })}`);
     switch (type.kind) {
       case "null":
@@ -154,9 +154,9 @@ export class PlainForms {
         return { kind: "any" };
       case "int":
       case "bigint":
-        return integerForm(type, place);
+        return integerForm(type, place, this.model.root.envelope !== undefined && !this.inAttrs);
       case "float":
-        return isBounded(type) ? floatForm(type) : this.shared("Float", floatForm(type));
+        return isBounded(type) || this.inAttrs ? floatForm(type) : this.shared("Float", floatForm(type));
       case "duration":
         return floatForm(type);
       case "complex":
@@ -183,16 +183,20 @@ export class PlainForms {
       }
       case "ndarray":
       case "typedArray":
-        return this.array(type);
+        return this.array(type, place);
       case "object":
         return this.struct(type.fields, place);
+      case "lazy":
+        return this.recursive(type.name, place);
       case "custom":
         return this.form(type.wire, place);
       case "union":
         return this.union(type, place);
       case "class": {
-        const family = anyOf((place.owner.nested.get(type.name) as ClassModel[]).map((held) => this.family(held)));
-        if (!this.sharedRefs) return family;
+        const versions = place.owner.nested.get(type.name) as ClassModel[];
+        const family = anyOf(versions.map((held) => this.family(held)));
+        // Only the usual envelope has room for an id.
+        if (!this.sharedRefs || versions.every(({ envelope }) => envelope !== undefined)) return family;
         return anyOf([
           family,
           this.shared("Reference", { kind: "struct", properties: [{ name: REFERENCE, form: COUNT }] }),

@@ -1,3 +1,4 @@
+import type { UnknownPolicy } from "../../schema/definition.js";
 import type { LiteralValue } from "../../schema/type-node.js";
 import type { Place } from "../common/place.js";
 
@@ -30,6 +31,17 @@ export interface Property {
   readonly place?: Place;
 }
 
+export interface Struct {
+  readonly kind: "struct";
+  readonly properties: readonly Property[];
+  /** The policy under which it has other keys too. */
+  readonly unknown?: UnknownPolicy;
+}
+
+export function isOpen({ unknown }: Struct): boolean {
+  return unknown === "preserve" || unknown === "keep";
+}
+
 /** A form with a name. One that has a `file` may stand in a file of its own. */
 export interface Named {
   readonly kind: "named";
@@ -47,7 +59,7 @@ export type Form =
   | ({ readonly kind: "list"; readonly item: Form; readonly unique?: boolean } & Range)
   | { readonly kind: "tuple"; readonly items: readonly Form[] }
   | ({ readonly kind: "dict"; readonly key: Form; readonly value: Form; readonly place: Place } & Range)
-  | { readonly kind: "struct"; readonly properties: readonly Property[]; readonly open?: boolean }
+  | Struct
   | { readonly kind: "union"; readonly members: readonly Form[] }
   | Named;
 

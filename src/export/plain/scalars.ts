@@ -22,6 +22,7 @@ function textLike(source?: string): TextForm {
   return { kind: "text", patterns: source ? [{ source: `^${source}$`, flags: "" }] : [] };
 }
 
+export const COUNT = { kind: "integer", min: 0 } as const;
 export const TEXT = textLike();
 export const BASE64: TextForm = { ...textLike("[A-Za-z0-9+/]*={0,2}"), base64: true };
 
@@ -66,7 +67,8 @@ export function bytesForm(type: TypeDescription): Form {
   );
 }
 
-export function integerForm({ kind, min, max }: TypeDescription, place: Place): Form {
+/** `bare` allows for a JSON file with no envelope, which has a large integer as a number. */
+export function integerForm({ kind, min, max }: TypeDescription, place: Place, bare = false): Form {
   const [low, high] = [Number(min ?? -Infinity), Number(max ?? Infinity)];
   const safe = { min: Math.max(low, Number.MIN_SAFE_INTEGER), max: Math.min(high, Number.MAX_SAFE_INTEGER) };
   const small: Form = { kind: "integer", ...safe };
@@ -78,7 +80,11 @@ export function integerForm({ kind, min, max }: TypeDescription, place: Place): 
     max: high === safe.max && high >= safe.min ? undefined : max,
   };
   const spells = isBounded(beyond) && { spells: { ...beyond, as: "bigint" as const } };
-  return anyOf([small, { ...textLike(`${sign}[1-9][0-9]{15,}`), place, ...spells }]);
+  const large: Form[] = [
+    { kind: "number", min: Math.max(low, 2 ** 53), max: max === undefined ? max : high },
+    { kind: "number", min: min === undefined ? min : low, max: Math.min(high, -(2 ** 53)) },
+  ].filter((range) => bare && (range.min ?? -Infinity) <= (range.max ?? Infinity)) as Form[];
+  return anyOf([small, ...large, { ...textLike(`${sign}[1-9][0-9]{15,}`), place, ...spells }]);
 }
 
 /** A number, or the text of one that JSON cannot hold. */

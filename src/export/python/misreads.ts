@@ -3,6 +3,9 @@ import { membersIn } from "../../history/descriptions.js";
 import { alternativesOf, canBeAbsent } from "../../history/numbering.js";
 import type { TypeDescription } from "../../schema/description.js";
 
+export const UNION_MISREAD =
+  "versionable converts a value to the first member of a union that takes it, so 1.5 may load as 1. Use one type, or subclasses of one class.";
+
 /** Whether `versionable` takes a name for a field. It passes over those that look private. */
 export function isStoredByPython(name: string): boolean {
   return !name.startsWith("_");
@@ -20,11 +23,18 @@ function survivesAsText(key: TypeDescription): boolean {
   );
 }
 
-/** `annotate` spells a type, so that two which Python takes for one count once. */
-export function misreadOf(type: TypeDescription, annotate: (type: TypeDescription) => string): string | undefined {
+/** `annotate` spells a type, so that two which Python takes for one count once. A tagged class is as safe as a literal. */
+export function misreadOf(
+  type: TypeDescription,
+  annotate: (type: TypeDescription) => string,
+  isTagged: (type: TypeDescription) => boolean,
+): string | undefined {
   const differ = (types: readonly TypeDescription[]): boolean => new Set(types.map(annotate)).size > 1;
-  if (type.kind === "union" && differ(membersIn(type).filter((member) => !isChecked(member) && !canBeAbsent(member))))
-    return "versionable converts a value to the first member of a union that takes it, so 1.5 may load as 1. Use one type, or subclasses of one class.";
+  if (
+    type.kind === "union" &&
+    differ(membersIn(type).filter((member) => !isChecked(member) && !isTagged(member) && !canBeAbsent(member)))
+  )
+    return UNION_MISREAD;
   if (type.kind === "json")
     return "in JSON, NaN and integers past 2^53 are text, and here they load as text. Save with the backend pythonJson.";
   if (type.kind === "tuple" && differ(type.items))

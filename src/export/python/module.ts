@@ -5,9 +5,10 @@ import type { ExportOptions } from "../common/options.js";
 import { Place } from "../common/place.js";
 import { Report } from "../common/report.js";
 import { comment, indent, quote, sourceFile } from "../common/text.js";
-import { PythonAnnotations, pythonFields, pythonPin } from "./annotations.js";
+import { PythonAnnotations, pythonPin } from "./annotations.js";
 import { isStoredByPython, misreadOfNull } from "./misreads.js";
-import { block, isIdentifier, PythonScope } from "./scope.js";
+import { block, isIdentifier, literal, PythonScope } from "./scope.js";
+import { pythonFields, shapeLosses, versionField } from "./shapes.js";
 import { PythonValues } from "./values.js";
 
 interface PythonField {
@@ -136,9 +137,16 @@ class PythonWriter {
   private class(owner: ClassModel, bases: readonly ClassModel[]): void {
     const { scope, report } = this;
     const place = new Place(owner);
-    for (const name of Object.keys(owner.fields).filter((name) => !isStoredByPython(name)))
+    const version = versionField(owner);
+    for (const loss of shapeLosses(owner)) report.add(place, loss);
+    for (const name of [...(version ? [version[0]] : []), ...Object.keys(owner.fields)].filter(
+      (name) => !isStoredByPython(name),
+    ))
       report.add(place.at(name), "versionable neither loads nor saves a field that starts with _, so it is left out");
-    const fields = pythonFields(owner).map(([name, type]) => this.field(name, type, place.at(name)));
+    const fields = pythonFields(owner).map(([name, type]) => {
+      const field = this.field(name, type, place.at(name));
+      return name === version?.[0] ? { ...field, initial: literal(version[1].values.at(-1) ?? null) } : field;
+    });
     const pin = pythonPin(owner);
     if (pin !== owner.hash) report.add(place, `the annotations give the pin ${pin}, in place of ${owner.hash}`);
     if (owner.version > 1) report.add(place, "migrations are left out, so the class is for files of this version only");
@@ -157,6 +165,7 @@ export function pythonOf(model: Model, options: ExportOptions): string {
   const report = new Report(model);
   const [imports, ...blocks] = new PythonWriter(model, report).module();
   report.addAllRules();
+  report.addArrayRules("versionable loads the array without its attributes, and so a save drops them");
   // Python obeys a `coding=…` in a comment on the first two lines, so no name may stand there.
   const head = comment("#", `${NEEDS}\n\n${report.deliver(options)}`).join("\n");
   return sourceFile([`${head}\n\n${imports}`, ...blocks], "\n\n\n");

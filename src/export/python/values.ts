@@ -6,6 +6,7 @@ import { isDate, isMap } from "../../base/brands.js";
 import { type Dict, getOwn, isObject } from "../../base/objects.js";
 import { memberFor } from "../../schema/accept.js";
 import { definitionOfValue, fieldsOf } from "../../schema/definition.js";
+import { settled } from "../../schema/lazy.js";
 import type { LiteralValue, TypeNode } from "../../schema/type-node.js";
 import { numberToText, regexpToText } from "../../tree/scalar-text.js";
 import { UNWRITABLE } from "../common/defaults.js";
@@ -73,10 +74,10 @@ export class PythonValues {
     if (!definition || !name) throw UNWRITABLE;
     const values = fieldsOf(value);
     const parts = definition.fields
-      .filter((field) => isStoredByPython(field.name))
-      .map(({ name: field, type }) => {
+      .filter((field) => isStoredByPython(field.key))
+      .map(({ name: field, key, type }) => {
         const written = this.write(type, getOwn(values, field));
-        return isIdentifier(field) ? `${field}=${written}` : `**{${quote(field)}: ${written}}`;
+        return isIdentifier(key) ? `${key}=${written}` : `**{${quote(key)}: ${written}}`;
       });
     return `${name}(${parts.join(", ")})`;
   }
@@ -114,7 +115,8 @@ export class PythonValues {
     }
   }
 
-  write({ spec }: TypeNode, value: unknown): string {
+  write(given: TypeNode, value: unknown): string {
+    const { spec } = settled(given);
     const items = (type: TypeNode): string[] =>
       Array.from(value as Iterable<unknown>, (item) => this.write(type, item));
     switch (spec.kind) {
@@ -140,7 +142,7 @@ export class PythonValues {
       }
       case "object": {
         const present = spec.fields.filter(({ name }) => getOwn(value as Dict, name) !== undefined);
-        return `{${present.map(({ name, type }) => `${quote(name)}: ${this.write(type, (value as Dict)[name])}`).join(", ")}}`;
+        return `{${present.map(({ name, key, type }) => `${quote(key)}: ${this.write(type, (value as Dict)[name])}`).join(", ")}}`;
       }
       case "ndarray":
         return this.array(value as NDArray);
