@@ -36,12 +36,12 @@ export function toZod(Class: ClassOf<object>, options: PlainExportOptions = {}):
 
 /** An Avro schema: a record, or a union of records if the class has registered subclasses. */
 export function toAvro(Class: ClassOf<object>, options: NamespaceOptions = {}): Untyped {
-  return avroOf(modelOf(Class, options, "newest"), options);
+  return avroOf(modelOf(Class, options, "newest", true), options);
 }
 
 /** A proto3 file. With `lock`, each field has the same number in every version. */
 export function toProto(Class: ClassOf<object>, options: NamespaceOptions = {}): string {
-  return protoOf(modelOf(Class, options, "newest"), options);
+  return protoOf(modelOf(Class, options, "newest", true), options);
 }
 
 /** A Python module with a `versionable` dataclass of the same name, version and pin. */

@@ -1,4 +1,4 @@
-import { type LockedFields, sortedJson } from "../history/lock.js";
+import { type LockedField, type LockedFields, sortedJson } from "../history/lock.js";
 import { alternativesOf, canBeAbsent, memberEntries } from "../history/numbering.js";
 import type { TypeDescription } from "../schema/description.js";
 import { keyKind, reportBinaryLosses } from "./common/binary-losses.js";
@@ -148,8 +148,10 @@ class ProtoWriter {
     const names = fieldNames();
     const cases = place.entries.flatMap((entry, index) => {
       if (entry === null) return [];
-      const type = this.element(types.get(entry) as TypeDescription, place.part(entry));
-      return [`${type} ${names.take(`as_${constantName(entry).toLowerCase()}`)} = ${index + 1};`];
+      const member = types.get(entry) as LockedField;
+      return [
+        `${this.element(member, place.part(entry))} ${names.take(`as_${constantName(member.class ?? entry).toLowerCase()}`)} = ${index + 1};`,
+      ];
     });
     return this.declare("message", `${place.typeName}Union`, [...reserved(place), `oneof value ${braced(cases)}`]);
   }
@@ -174,12 +176,12 @@ class ProtoWriter {
     );
   }
 
-  private single(type: TypeDescription, place: Place): string {
+  private single(type: LockedField, place: Place): string {
     if (type.kind === "lazy") return this.recursive(type.name, place);
     if (type.kind === "class")
       return this.reference(this.classNames.get(nestedClass(place.owner, type.name)) as string);
     if ("values" in type) return this.enum("name" in type ? type.name : place.typeName, place);
-    if ("fields" in type) return this.declare("message", place.typeName, this.fields(type.fields, place));
+    if ("fields" in type) return this.declare("message", type.class ?? place.typeName, this.fields(type.fields, place));
     if ("items" in type) {
       const items = type.items.map(
         (item, index) => `${this.field(item, place.part(index))} item${index} = ${index + 1};`,

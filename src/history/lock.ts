@@ -19,8 +19,6 @@ export type LockedField = TypeDescription & {
   readonly mayBeMissing?: true;
   /** The stored form of its default. A lock has it only where `skipDefaults` makes the meaning of files depend on it. */
   readonly default?: unknown;
-  /** The name of the field, where that is not its stored key. */
-  readonly field?: string;
   /** The JSON Schema of each Standard Schema among its checks that offers one. */
   readonly schemas?: readonly unknown[];
   /** The name of the field, where that is not its stored key. */

@@ -1,10 +1,15 @@
+import { join } from "node:path";
 import { t } from "hashpin";
 import { toAvro, toJsonSchema, toProto, toPython } from "hashpin/export";
 import { expect, test } from "vitest";
+import { inProject, MANIFEST } from "../history/support.js";
+import { linkedProject } from "../support/installed.js";
+import { scratch } from "../support/scratch.js";
 import { define, quiet, warningsOf } from "./classes.js";
 import { consume } from "./consumers.js";
 import { Board, Cloud, Store } from "./own-shapes.js";
 
+const at = scratch();
 const OUTLINE = { name: "a", kids: [{ name: "b", kids: [{ name: "c", kids: [] }] }] };
 const POINTS = { dtype: "int16", shape: [0, 3], data: Buffer.alloc(0), attrs: '{"units":"m"}' };
 
@@ -56,4 +61,34 @@ test("Python reports a wrapper, recursion and attributes", () => {
   const lists = t.lazy("Lists", () => t.list(lists));
   expect(warningsOf(toPython, define("Doc", { lists }))).toContainEqual(expect.stringContaining("no recursive Lists"));
   expect(warningsOf(toPython, Board).filter((message) => /^Board\.(?:items|cells)/.test(message))).toEqual([]);
+});
+
+test("with a lock, numbers inside a class with no envelope and inside a recursive type last", async () => {
+  const source = (version, box, node, steps = "") => `import { migration, t, Versioned } from "hashpin";
+const Box = Versioned({ name: "Box", version: 1, envelope: false, fields: { type: t.literal("box"), ${box} } });
+const node = t.lazy("Node", () => t.object({ ${node} kids: t.list(node) }));
+export class Doc extends Versioned({ name: "Doc", version: ${version}, envelope: { key: "v" }, ${steps}
+  fields: { boxes: t.list(Box).storedAs("all:boxes"), node } }) {}`;
+  const first = source(1, "w: t.int()", "name: t.string(),");
+  const second = source(
+    2,
+    "h: t.optional(t.int()), w: t.int()",
+    "a: t.optional(t.int()), name: t.string(),",
+    "migrations: { 1: migration() },",
+  );
+  const project = inProject(linkedProject(at("project"), { "package.json": MANIFEST, "schemas/doc.js": first }));
+  project.ok("accept");
+  project.write("schemas/doc.js", second);
+  project.ok("accept");
+  const { Doc } = await import(join(project.folder, "schemas/doc.js"));
+  const lock = JSON.parse(project.read("hashpin.lock.json"));
+  const [text, reader] = [1, 2].map((version) =>
+    toProto(Doc, { lock, version, onWarning: ({ message }) => expect.unreachable(message) }),
+  );
+  const value = { boxes: [{ w: "2" }], node: { name: "a", kids: [{ name: "b" }] } };
+  expect(consume("proto", { text, reader, message: "Doc", values: [value] }).values).toEqual([value]);
+  const old = { v: 1, "all:boxes": [{ type: "box", w: 2 }], node: { name: "a", kids: [{ name: "b", kids: [] }] } };
+  const schemas = [toJsonSchema(Doc, { lock, version: 1 })];
+  expect(consume("ajv", { schemas, documents: [old, { ...old, v: 2 }] })).toEqual([true, false]);
+  expect(toPython(Doc, { ...quiet, lock, version: 1 })).toContain('"all:boxes": list[dict[str, Any]]');
 });

@@ -1,5 +1,5 @@
 import { DTYPE_NAMES } from "../../array/dtype.js";
-import type { LockedFields } from "../../history/lock.js";
+import { type LockedField, type LockedFields, sortedJson } from "../../history/lock.js";
 import { alternativesOf, canBeAbsent, memberEntries } from "../../history/numbering.js";
 import type { TypeDescription } from "../../schema/description.js";
 import type { LiteralValue } from "../../schema/type-node.js";
@@ -105,6 +105,14 @@ class AvroWriter {
     return { type: "record", name: this.names.take(name), fields };
   }
 
+  /** A class that is part of its holder has one record wherever its fields have the same order. */
+  private object(type: LockedField & { kind: "object" }, place: Place): NamedType {
+    if (type.class === undefined) return this.record(place.typeName, this.fields(type.fields, place));
+    const key = sortedJson([type.class, type.fields, place.ordered]);
+    if (!this.named.has(key)) this.named.set(key, this.record(typeName(type.class), this.fields(type.fields, place)));
+    return this.named.get(key) as NamedType;
+  }
+
   /** A record that can refer to itself. A type that is no object is its one field. */
   private recursive(name: string, from: Place): NamedType {
     const key = from.identityOf(name);
@@ -191,7 +199,7 @@ class AvroWriter {
     return values.map(primitiveOf);
   }
 
-  private alternatives(type: TypeDescription, place: Place): AvroType[] {
+  private alternatives(type: LockedField, place: Place): AvroType[] {
     switch (type.kind) {
       case "class":
         return this.family(nestedClass(place.owner, type.name));
@@ -199,7 +207,7 @@ class AvroWriter {
       case "literal":
         return this.values(type, place);
       case "object":
-        return [this.record(place.typeName, this.fields(type.fields, place))];
+        return [this.object(type, place)];
       case "lazy":
         return [this.recursive(type.name, place)];
       case "tuple": {

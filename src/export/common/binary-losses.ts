@@ -4,6 +4,8 @@ import type { Model } from "./model.js";
 import { eachType, Place } from "./place.js";
 import type { Report } from "./report.js";
 
+const KEPT_KEYS = "the unknown keys that the class keeps have no place";
+
 function fitsInt64({ min, max }: TypeDescription): boolean {
   const fits = (bound: number | string | undefined): boolean => {
     const whole = typeof bound === "number" ? BigInt(Math.trunc(bound)) : bound === undefined ? bound : BigInt(bound);
@@ -22,10 +24,10 @@ export function keyKind(key: TypeDescription): TypeDescription["kind"] | undefin
 export function reportBinaryLosses(model: Model, report: Report, keyKinds: readonly string[]): void {
   report.addAllRules();
   report.addArrayRules("the attributes become a string that holds their JSON text");
-  for (const owner of model.classes)
-    if (owner.unknown === "keep") report.add(new Place(owner), "the unknown keys that the class keeps have no place");
+  for (const owner of model.classes) if (owner.unknown === "keep") report.add(new Place(owner), KEPT_KEYS);
   eachType(model, (type, place) => {
     report.addTwoNothings(type, place);
+    if (type.unknown === "keep") report.add(place, KEPT_KEYS);
     if (type.kind === "json") report.add(place, "any JSON value becomes a string that holds its JSON text");
     else if (type.kind === "bigint" && !fitsInt64(type)) report.add(place, "an integer past 64 bits does not fit");
     else if (type.kind === "set" || type.kind === "frozenset")

@@ -10,12 +10,14 @@ import {
   type Lock,
   LockError,
   type LockedClass,
+  type LockedField,
   type LockedFields,
   type LockedVersion,
   lockedName,
 } from "../../history/lock.js";
 import { requireLock } from "../../history/lock-check.js";
 import { assignNumbers, type Numbers } from "../../history/numbering.js";
+import { type Describer, heldBy, storedFields } from "../../history/stored-fields.js";
 import {
   type Definition,
   familyOf,
@@ -27,7 +29,6 @@ import type { TypeDescription } from "../../schema/description.js";
 import type { OwnEnvelope } from "../../schema/own-envelope.js";
 import type { TypeNode } from "../../schema/type-node.js";
 import type { ExportOptions } from "./options.js";
-import { storedFields } from "./stored.js";
 
 /** One version of a class, from its definition or from the lock. */
 export interface ClassModel {
@@ -74,21 +75,28 @@ export function nestedClass(owner: ClassModel, name: string): ClassModel {
  */
 type NestedVersions = "all" | "newest";
 
-class ModelBuilder {
+class ModelBuilder implements Describer {
+  readonly sorts = false;
   readonly classes = new Map<Definition | LockedVersion, ClassModel>();
   readonly types = new Map<TypeDescription, TypeNode>();
 
   constructor(
     private readonly lock: Lock | undefined,
     private readonly nestedVersions: NestedVersions,
+    readonly inlines: boolean,
   ) {}
+
+  finish(description: LockedField, type: TypeNode): LockedField {
+    this.types.set(description, type);
+    return description;
+  }
 
   defined(Class: VersionedConstructor): ClassModel {
     const definition = Class[DEFINITION];
     const known = this.classes.get(definition);
     if (known) return known;
     const { name, oldNames, version, hash, unknown, skipDefaults, envelope } = definition;
-    const fields = storedFields(definition.fields, this.types);
+    const fields = storedFields(definition.fields, definition, this);
     const locked = this.lock && findLocked(this.lock, name, ...oldNames);
     const history = locked?.versions.filter((entry) => entry.version <= version) ?? [];
     const numbers = assignNumbers(fields, history.at(-1));
@@ -108,7 +116,10 @@ class ModelBuilder {
       subclasses: [],
     };
     this.classes.set(definition, model);
-    for (const held of nestedClasses(definition).map((Nested) => this.defined(Nested))) {
+    const inside = this.inlines ? heldBy(definition).filter((Held) => Held[DEFINITION].envelope === false) : [];
+    const declared = [Class, ...inside].flatMap((Holder) => nestedClasses(Holder[DEFINITION]));
+    const apart = declared.filter((Held) => !this.inlines || Held[DEFINITION].envelope !== false);
+    for (const held of apart.map((Held) => this.defined(Held))) {
       if ((model.nested.get(held.name)?.[0] ?? held) !== held)
         throw new DefinitionError(`${name}: two different classes are named ${show(held.name)}. Rename one.`);
       model.nested.set(held.name, [held]);
@@ -189,9 +200,15 @@ function rootOf(
   throw new VersionError(`${name}: expected version ${[...versions].join(" or ")}, found ${show(wanted)}.${remedy}`);
 }
 
-export function modelOf(Class: unknown, options: ExportOptions, nestedVersions: NestedVersions): Model {
+/** `inlines` is for a target with numbers: the lock numbers a class with `envelope: false` as a part of its holder. */
+export function modelOf(
+  Class: unknown,
+  options: ExportOptions,
+  nestedVersions: NestedVersions,
+  inlines = false,
+): Model {
   const lock = options.lock === undefined ? undefined : requireLock(options.lock);
-  const builder = new ModelBuilder(lock, nestedVersions);
+  const builder = new ModelBuilder(lock, nestedVersions, inlines);
   const root = rootOf(requireClass(Class), options.version, lock, builder);
   return { root, classes: [...builder.classes.values()], types: builder.types };
 }

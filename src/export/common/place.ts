@@ -1,6 +1,6 @@
 import { formatPath } from "../../base/errors.js";
 import { attrsOf, describedParts, recursiveTypesIn } from "../../history/descriptions.js";
-import { sortedJson } from "../../history/lock.js";
+import { type LockedField, sortedJson } from "../../history/lock.js";
 import { fieldScope, partScope, recursiveScope } from "../../history/numbering.js";
 import type { FieldDescriptions, TypeDescription } from "../../schema/description.js";
 import type { ClassModel, Model } from "./model.js";
@@ -69,11 +69,7 @@ export class Place {
 }
 
 /** Calls `visit` for every type in a model, with the field that holds it. `inAttrs` adds arrays' attributes. */
-export function eachType(
-  { classes }: Model,
-  visit: (type: TypeDescription, place: Place) => void,
-  inAttrs = false,
-): void {
+export function eachType({ classes }: Model, visit: (type: LockedField, place: Place) => void, inAttrs = false): void {
   const visitFields = (fields: FieldDescriptions, place: Place): void => {
     for (const [name, type] of Object.entries(fields)) visitType(type, place.at(name));
   };

@@ -27,7 +27,8 @@ export class Report {
 
   /** Reports a field that tells null from undefined, for a target that has one way to say nothing. */
   addTwoNothings(type: TypeDescription, place: Place): void {
-    if (isOptional(type) && canBeAbsent(withoutUndefined(type))) this.add(place, "null and undefined become one");
+    if (type.kind === "union" && isOptional(type) && canBeAbsent(withoutUndefined(type)))
+      this.add(place, "null and undefined become one");
   }
 
   /** Reports `min`, `max`, `pattern` and `check` wherever they are, for a target that has none of them. */

@@ -142,7 +142,7 @@ export class PlainForms {
     return this.inAttrs ? taggedForm(type, form) : form;
   }
 
-  private untagged(type: TypeDescription, place: Place): Form {
+  private untagged(type: LockedField, place: Place): Form {
     if (type.checks) this.report.add(place, `not enforced: ${rulesOf({ checks: type.checks })}`);
     switch (type.kind) {
       case "null":
@@ -185,7 +185,7 @@ export class PlainForms {
       case "typedArray":
         return this.array(type, place);
       case "object":
-        return this.struct(type.fields, place);
+        return this.struct(type.fields, place, type.unknown);
       case "lazy":
         return this.recursive(type.name, place);
       case "custom":
