@@ -100,14 +100,14 @@ function holdsData(column: Column, length: number, isField = false): boolean {
 }
 
 /** The engine learns that what a literal makes lives long, and stops copying it. It does not for `slice`. */
-function part<T>(items: readonly T[], start: number, length: number): T[] {
+export function part<T>(items: readonly T[], start: number, length: number): T[] {
   if (length === 1) return [items[start]];
   if (length === 2) return [items[start], items[start + 1]];
   return length === 3 ? [items[start], items[start + 1], items[start + 2]] : items.slice(start, start + length);
 }
 
 /** Splits the items of a list column into its rows. */
-export function splitRows<T>(items: readonly T[], lengths: Uint32Array): T[][] {
+function splitRows<T>(items: readonly T[], lengths: Uint32Array): T[][] {
   const rows = new Array<T[]>(lengths.length);
   for (let row = 0, start = 0; row < lengths.length; row++) {
     rows[row] = part(items, start, lengths[row]);

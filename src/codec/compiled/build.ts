@@ -44,23 +44,19 @@ function mayKeepFields(Class: object): boolean {
 }
 
 /**
- * Like `constructCode`, for code that runs once a row, after `setUp`. Where it can, one object serves every row, so
- * that only the instances are allocated.
+ * Like `constructCode`, for code that runs once a row. Where it can, one object, which is held at `place`, serves
+ * every row, so that only the instances are allocated.
  */
 export function repeatedConstructCode(
   Class: VersionedConstructor,
   values: readonly string[],
+  place: string,
   source: Source,
-): { setUp: string; construct: string } {
-  if (mayKeepFields(Class)) return { setUp: "", construct: constructCode(Class, values, source) };
-  const { fields } = Class[DEFINITION];
+): string {
+  if (mayKeepFields(Class)) return constructCode(Class, values, source);
   // The literal has made `__proto__` an own key, so assigning to it is safe.
-  const updates = fields.map(({ name }, index) => `fields[${quote(name)}] = ${values[index]}`);
-  return {
-    setUp: `const fields = ${fieldsCode(
-      Class,
-      fields.map(() => "undefined"),
-    )};`,
-    construct: constructFrom(Class, `(${[...updates, "fields"].join(", ")})`, source),
-  };
+  const updates = Class[DEFINITION].fields.map(({ name }, index) => `${place}[${quote(name)}] = ${values[index]}`);
+  // Made from the first row's values, so that the engine keeps floats in it unboxed.
+  const reused = `${place} ? (${[...updates, place].join(", ")}) : (${place} = ${fieldsCode(Class, values)})`;
+  return constructFrom(Class, reused, source);
 }

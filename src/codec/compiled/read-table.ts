@@ -4,62 +4,48 @@ import { type Dict, getOwn } from "../../base/objects.js";
 import { type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
 import { state } from "../../schema/state.js";
 import { membersOf, type Spec, type TypeNode } from "../../schema/type-node.js";
-import { type Column, expand, splitRows, sum, type Table, variantCounts } from "../../tree/table.js";
+import { type Column, expand, sum, type Table, variantCounts } from "../../tree/table.js";
 import type { Reader } from "../read/reader.js";
+import {
+  CodedTexts,
+  Constrained,
+  type Cursor,
+  Dates,
+  Flags,
+  FloatLists,
+  Lists,
+  Mixed,
+  Nodes,
+  NULLS,
+  readItems,
+  TextLists,
+  Values,
+} from "./cursors.js";
 import { foldFor, mayFold } from "./fold-changes.js";
-import { type FieldSource, type Next, nodeReaderOf, rowReader } from "./read.js";
+import { type FieldSource, nodeReaderOf, rowReader } from "./read.js";
 import { WARM_UP } from "./source.js";
 
 // A table is read row by row, in the interpreter's order and with its paths, but with no stored object for a row.
 // So nothing is read again after an issue or a warning, and users' code runs once a value.
 
-function cursor(values: ArrayLike<unknown>): Next {
-  let next = 0;
-  return () => values[next++];
-}
-
-function readItems(nextItem: Next, length: number, { keys }: Reader): unknown[] {
-  const list = new Array(length);
-  const last = keys.push(0) - 1;
-  for (let index = 0; index < length; index++) {
-    keys[last] = index;
-    list[index] = nextItem();
-  }
-  keys.pop();
-  return list;
-}
-
-/** A loop of its own, because one that has also seen other lists would box every float. */
-function floatLists(items: Float64Array, lengths: Uint32Array): Next {
-  let [row, next] = [0, 0];
-  return () => {
-    const list = new Array<number>(lengths[row++]);
-    for (let index = 0; index < list.length; index++) list[index] = items[next++];
-    return list;
-  };
-}
-
 /** Undefined unless every text is a value of the type as it is. */
-function textsOf(column: Column & { kind: "str" }, spec: Spec): Next | undefined {
+function textsOf(column: Column & { kind: "str" }, spec: Spec): Cursor | undefined {
   const isText = spec.kind === "string" || spec.kind === "path";
   const { packed } = column;
-  if (!packed || !("codes" in packed)) return isText ? cursor(column.values) : undefined;
+  if (!packed || !("codes" in packed)) return isText ? new Values(column.values) : undefined;
   const { distinct, codes } = packed;
   if (!isText && !("values" in spec && distinct.every((text) => spec.values.includes(text)))) return undefined;
-  let next = 0;
-  return () => distinct[codes[next++]];
+  return new CodedTexts(distinct, codes);
 }
 
-function flagsOf(flags: Uint8Array): Next | undefined {
+function flagsOf(flags: Uint8Array): Cursor | undefined {
   for (let row = 0; row < flags.length; row++) if (flags[row] > 1) return undefined;
-  let next = 0;
-  return () => flags[next++] === 1;
+  return new Flags(flags);
 }
 
-function datesOf(times: Float64Array): Next | undefined {
+function datesOf(times: Float64Array): Cursor | undefined {
   for (let row = 0; row < times.length; row++) if (!(Math.abs(times[row]) <= 8.64e15)) return undefined;
-  let next = 0;
-  return () => new Date(times[next++]);
+  return new Dates(times);
 }
 
 /** A column's nodes, if it already holds them one a row. */
@@ -79,7 +65,7 @@ class Planner {
   constructor(private readonly reader: Reader) {}
 
   /** Undefined where the column's nodes have to be built and read. */
-  direct(declared: TypeNode, column: Column, length: number, owner: Definition, depth: number): Next | undefined {
+  direct(declared: TypeNode, column: Column, length: number, owner: Definition, depth: number): Cursor | undefined {
     const { reader } = this;
     if (column.kind === "mixed") {
       const { tags } = column;
@@ -87,30 +73,20 @@ class Planner {
       const variants = column.variants.map((variant, tag) =>
         this.plan(declared, variant, totals[tag] ?? 0, owner, depth),
       );
-      let row = 0;
-      return () => variants[tags[row++]]();
+      return new Mixed(variants, tags);
     }
     const type = this.memberFor(declared, column);
     if (!type || type.modifiers.fallback || declared.modifiers.fallback) return undefined;
-    const next = this.typed(type, column, length, owner, depth);
+    const cursor = this.typed(type, column, length, owner, depth);
     const constrained = [...new Set([type, declared])].filter((rules) => rules.constrained);
-    if (!next || constrained.length === 0) return next;
-    return () => {
-      const before = reader.issues.length;
-      const value = next();
-      for (const rules of constrained) reader.constrain(rules, value, before);
-      return value;
-    };
+    return cursor && constrained.length > 0 ? new Constrained(cursor, constrained, reader) : cursor;
   }
 
-  private plan(type: TypeNode, column: Column, length: number, owner: Definition, depth: number): Next {
-    const direct = this.direct(type, column, length, owner, depth);
-    if (direct) return direct;
-    const { reader } = this;
-    const nodes = nodesOf(column, length);
-    const read = nodeReaderOf(type, owner);
-    let row = 0;
-    return () => read(nodes[row++], reader);
+  private plan(type: TypeNode, column: Column, length: number, owner: Definition, depth: number): Cursor {
+    return (
+      this.direct(type, column, length, owner, depth) ??
+      new Nodes(nodesOf(column, length), nodeReaderOf(type, owner), this.reader)
+    );
   }
 
   /** The one member that a column's values belong to, where that is plain to see. */
@@ -131,12 +107,12 @@ class Planner {
     length: number,
     owner: Definition,
     depth: number,
-  ): Next | undefined {
+  ): Cursor | undefined {
     switch (column.kind) {
       case "float":
       case "int": {
         const numbers = spec.kind === column.kind ? nodesIn(column) : undefined;
-        return numbers && cursor(numbers);
+        return numbers && new Values(numbers);
       }
       case "bool":
         return spec.kind === "boolean" ? flagsOf(column.values) : undefined;
@@ -145,7 +121,7 @@ class Planner {
       case "datetime":
         return spec.kind === "datetime" ? datesOf(column.values) : undefined;
       case "null":
-        return spec.kind === "null" ? () => null : undefined;
+        return spec.kind === "null" ? NULLS : undefined;
       case "list":
         return spec.kind === "list" || spec.kind === "tupleOf"
           ? this.lists(spec.item, column, owner, depth)
@@ -157,14 +133,16 @@ class Planner {
     }
   }
 
-  private lists(item: TypeNode, { items, lengths }: Column & { kind: "list" }, owner: Definition, depth: number): Next {
-    const { reader } = this;
+  private lists(
+    item: TypeNode,
+    { items, lengths }: Column & { kind: "list" },
+    owner: Definition,
+    depth: number,
+  ): Cursor {
     const plain = item.constrained ? undefined : item.spec.kind;
-    if (items.kind === "float" && plain === "float") return floatLists(items.values, lengths);
-    if (items.kind === "str" && plain === "string") return cursor(splitRows(items.values, lengths));
-    const nextItem = this.plan(item, items, sum(lengths), owner, depth + 1);
-    let row = 0;
-    return () => readItems(nextItem, lengths[row++], reader);
+    if (items.kind === "float" && plain === "float") return new FloatLists(items.values, lengths);
+    if (items.kind === "str" && plain === "string") return new TextLists(items.values, lengths);
+    return new Lists(this.plan(item, items, sum(lengths), owner, depth + 1), lengths, this.reader);
   }
 
   private instances(
@@ -172,7 +150,7 @@ class Planner {
     column: Column & { kind: "object" },
     length: number,
     depth: number,
-  ): Next | undefined {
+  ): Cursor | undefined {
     const { reader } = this;
     const { envelope = {}, fields } = column;
     const { object: name, version, hash, ...others } = envelope as Dict;
@@ -208,6 +186,6 @@ export function readTable(
   reader: Reader,
 ): unknown[] | undefined {
   if (!state.codeGeneration || reader.selection || length < WARM_UP) return undefined;
-  const next = new Planner(reader).direct(item, column, length, owner, reader.keys.length + 1);
-  return next && readItems(next, length, reader);
+  const rows = new Planner(reader).direct(item, column, length, owner, reader.keys.length + 1);
+  return rows && readItems(rows, length, reader);
 }

@@ -15,6 +15,7 @@ import type { Reader } from "../read/reader.js";
 import { MISS } from "../read/shortcuts.js";
 import { readValue } from "../read/value.js";
 import { constructCode, repeatedConstructCode } from "./build.js";
+import { type Cursor, keepShape } from "./cursors.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
 import { convertList, type Slot, unchangedTest, warmingSlot } from "./pieces.js";
 import { quote, Source } from "./source.js";
@@ -99,7 +100,7 @@ function readCode(type: TypeNode, x: string, owner: Definition, source: Source):
 
 /**
  * Statements that run the folded steps on the nodes in `variables`, read the fields and return the instance.
- * `made` has an expression for each field whose value comes from elsewhere.
+ * `made` has an expression for each field whose value comes from elsewhere, or "" if its variable has the value.
  */
 function instanceCode(
   Class: VersionedConstructor,
@@ -120,6 +121,7 @@ function instanceCode(
   changes.sort((left, right) => left.change.from - right.change.from || rank(left) - rank(right));
   const reads = definition.fields.map(({ name, type }, index) => {
     const value = variables[index];
+    if (made[index] === "") return "";
     const read = `keys.push(${quote(name)}); ${value} = ${made[index] ?? readCode(type, value, definition, source)}; keys.pop();`;
     return made[index] ? read : `if (!(${asIs(type, value, source)})) { ${read} }`;
   });
@@ -173,12 +175,47 @@ function compileReader(Class: VersionedConstructor, version: number): Read | und
   );
 }
 
-/** Gives the value of a column's next row. */
-export type Next = () => unknown;
-/** A field of a table's rows: its stored nodes, or what makes its values. */
-export type FieldSource = ArrayLike<unknown> | Next;
-type OpenRows = (reader: Reader, sources: readonly FieldSource[]) => Next;
-const rowReaders = new WeakMap<VersionedConstructor, Map<string, OpenRows | undefined>>();
+/** A field of a table's rows: its stored nodes, or what gives its values. */
+export type FieldSource = ArrayLike<unknown> | Cursor;
+type RowCursor = new (reader: Reader, sources: readonly FieldSource[]) => Cursor;
+const rowCursors = new WeakMap<VersionedConstructor, Map<string, RowCursor | undefined>>();
+
+function compileRows(
+  Class: VersionedConstructor,
+  version: number,
+  fold: Fold,
+  kinds: readonly ("nodes" | "valid" | "unsure")[],
+): RowCursor | undefined {
+  const source = new Source();
+  const variables = kinds.map((_, index) => `value${index}`);
+  const loads = kinds.map((kind, index) => {
+    const cell = { nodes: `this.column${index}[row]`, valid: `this.column${index}.next()`, unsure: "undefined" }[kind];
+    return `let ${variables[index]} = ${cell};`;
+  });
+  const made = kinds.map(
+    (kind, index) => ({ nodes: undefined, valid: "", unsure: `this.column${index}.next()` })[kind],
+  );
+  const construct = repeatedConstructCode(Class, variables, "this.fields", source);
+  const body = `return class compiledRows {
+    constructor(reader, sources) {
+      this.isValid = false;
+      this.reader = reader;
+      this.keys = reader.keys;
+      this.issues = reader.issues;
+      this.row = 0;
+      this.fields = undefined;
+      ${kinds.map((_, index) => `this.column${index} = sources[${index}];`).join("\n")}
+    }
+    next() {
+      const { reader, keys, issues } = this, row = this.row++;
+      ${loads.join("\n")}
+      ${instanceCode(Class, version, fold, source, variables, construct, made)}
+    }
+  };`;
+  const Rows = source.compile<() => RowCursor>("defineRows", "", body)?.();
+  if (Rows) keepShape(Reflect.construct(Rows, [{ keys: [], issues: [] }, kinds.map(() => [])]));
+  return Rows;
+}
 
 /** Reads one instance at each call, as `compileReader` does, from a source for each field. */
 export function rowReader(
@@ -187,28 +224,14 @@ export function rowReader(
   fold: Fold,
   sources: readonly FieldSource[],
   reader: Reader,
-): Next | undefined {
-  const readers = rowReaders.get(Class) ?? new Map<string, OpenRows | undefined>();
-  rowReaders.set(Class, readers);
-  const made = sources.map((field, index) => (typeof field === "function" ? `column${index}()` : undefined));
-  const shape = `${version} ${made}`;
-  if (!readers.has(shape)) {
-    const source = new Source();
-    const variables = sources.map((_, index) => `value${index}`);
-    const { setUp, construct } = repeatedConstructCode(Class, variables, source);
-    const body = `
-      const { keys, issues } = reader;
-      ${sources.map((_, index) => `const column${index} = sources[${index}];`).join("\n")}
-      let next = 0;
-      ${setUp}
-      return function compiledRows() {
-        const row = next++;
-        ${variables.map((value, index) => (made[index] ? `let ${value};` : `let ${value} = column${index}[row];`)).join("\n")}
-        ${instanceCode(Class, version, fold, source, variables, construct, made)}
-      };`;
-    readers.set(shape, source.compile("openRows", "reader, sources", body));
-  }
-  return readers.get(shape)?.(reader, sources);
+): Cursor | undefined {
+  const known = rowCursors.get(Class) ?? new Map<string, RowCursor | undefined>();
+  rowCursors.set(Class, known);
+  const kinds = sources.map((field) => ("length" in field ? "nodes" : field.isValid ? "valid" : "unsure"));
+  const shape = `${version} ${kinds}`;
+  if (!known.has(shape)) known.set(shape, compileRows(Class, version, fold, kinds));
+  const Rows = known.get(shape);
+  return Rows && new Rows(reader, sources);
 }
 
 const nodeReaders = new WeakMap<Definition, Map<TypeNode, Read | undefined>>();
