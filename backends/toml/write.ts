@@ -13,7 +13,7 @@ import {
   type TreeObject,
   toPointer,
 } from "hashpin/backend";
-import { bare, descriptionLines, isAtDefault } from "../comments.js";
+import { bare, descriptionLines, holdsComments, isAtDefault } from "../comments.js";
 
 // smol-toml's writer has no comments, drops the sign of -0, and cannot write 2 and 2.0 in one document.
 
@@ -75,18 +75,22 @@ function tablesOf(node: Tree): TreeObject[] | undefined {
   return Array.isArray(value) && value.length > 0 && value.every(isPlainObject) ? (value as TreeObject[]) : undefined;
 }
 
-function writeTable(table: TreeObject, prefix: string, lines: string[]): void {
+function writeTable(table: TreeObject, prefix: string, lines: string[], enclosed: boolean): void {
   // The envelope goes last, so that a file that is cut short loses its version.
   const entries = Object.entries(table).sort(
     ([left], [right]) => Number(left === ENVELOPE) - Number(right === ENVELOPE),
   );
-  for (const [key, node] of entries) {
-    if (tablesOf(node)) continue;
+  const hasEnvelope = enclosed || Object.hasOwn(table, ENVELOPE);
+  // With no envelope to list the order of keys, a table that comes before a plain value goes on one line to keep it.
+  const keepsOrder = !hasEnvelope && prefix !== "" && !holdsComments(table);
+  const onOneLine = keepsOrder ? entries.findLastIndex(([, node]) => !tablesOf(node)) + 1 : 0;
+  for (const [index, [key, node]] of entries.entries()) {
+    if (index >= onOneLine && tablesOf(node)) continue;
     lines.push(...descriptionLines(node));
     if (bare(node) !== null) lines.push(`${isAtDefault(node) ? "# " : ""}${keyText(key)} = ${inline(node)}`);
     else if (node instanceof Commented) lines.push(`# ${keyText(key)} is not set`);
   }
-  for (const [key, node] of entries) {
+  for (const [key, node] of entries.slice(onOneLine)) {
     const name = prefix + keyText(key);
     tablesOf(node)?.forEach((child, index) => {
       lines.push(
@@ -94,13 +98,13 @@ function writeTable(table: TreeObject, prefix: string, lines: string[]): void {
         ...(index === 0 ? descriptionLines(node) : []),
         Array.isArray(bare(node)) ? `[[${name}]]` : `[${name}]`,
       );
-      writeTable(child, `${name}.`, lines);
+      writeTable(child, `${name}.`, lines, hasEnvelope);
     });
   }
 }
 
 export function writeToml(tree: TreeObject): string {
   const lines: string[] = [];
-  writeTable(prepare(tree, []) as TreeObject, "", lines);
+  writeTable(prepare(tree, []) as TreeObject, "", lines, false);
   return `${lines.join("\n").trimStart()}\n`;
 }

@@ -41,3 +41,34 @@ test.each(BACKENDS.map((backend) => [backend.name, backend]))("%s writes keys in
     expect(keysOf(encode(new Keyed({ map: new Map() }), given), backend)).toEqual(keys);
   }
 });
+
+test.each(BACKENDS.map((backend) => [backend.name, backend]))(
+  "%s keeps a Map of mixed values in order",
+  (_, backend) => {
+    const entries = [
+      ["10", null],
+      ["b", { x: 1 }],
+      ["2", 1],
+      ["c", [{}]],
+      ["a", []],
+    ];
+    expect([...decode(Keyed, encode(new Keyed({ map: new Map(entries) }), backend), backend).map]).toEqual(entries);
+  },
+);
+
+test("TOML with no envelope keeps a table before a plain value", () => {
+  const Bare = classOf({ map: t.map(t.string(), t.json()) }, { envelope: false });
+  const text = '[map]\nb = { x = 1 }\na = "1"\n\n[map.c]\nx = 1\n';
+  expect(new TextDecoder().decode(encode(decode(Bare, text, "toml"), "toml"))).toBe(text);
+});
+
+test.each(BACKENDS.map((backend) => [backend.name, backend]))("%s keeps that order through a step", (_, backend) => {
+  const fields = { rows: t.list(Keyed) };
+  const [Old, New] = [{}, { version: 2, migrations: { 1: (data) => data } }].map((options) =>
+    classOf(fields, { name: "List", ...options }),
+  );
+  const keys = ["h", "10", "2"];
+  const row = new Keyed({ map: new Map(keys.map((key) => [key, key === "h" ? 1 : null])) });
+  const { rows } = decode(New, encode(new Old({ rows: Array(40).fill(row) }), backend), backend);
+  expect([...rows[39].map.keys()]).toEqual(keys);
+});

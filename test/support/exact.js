@@ -15,7 +15,8 @@ export function exact(value) {
   let parts;
   if (value instanceof NDArray) parts = [value.dtype, `[${value.shape}]`, exact(value.data), exact(value.attrs)];
   else if (value instanceof Date || value instanceof RegExp) parts = [value.valueOf()];
-  else if (value instanceof Set || value instanceof Map) parts = [...value].map(exact).sort();
+  else if (value instanceof Map) parts = [...value].map(exact);
+  else if (value instanceof Set) parts = [...value].map(exact).sort();
   else if (Array.isArray(value) || ArrayBuffer.isView(value)) parts = Array.from(value, exact);
   else
     parts = Object.entries(value)

@@ -27,6 +27,9 @@ const AWKWARD = [
   "\ufeffz",
   "\u0085\u2028",
   "🔬",
+  "東\u3000",
+  "\u00a0",
+  "\u2003a\u2003",
 ];
 const KEYS = [
   "__proto__",
@@ -41,6 +44,8 @@ const KEYS = [
   "~0",
   "0",
   "1",
+  "10",
+  "2",
   "version",
   "hash",
   "object",
@@ -142,7 +147,7 @@ const LEAVES = [
   of(t.duration(), float.filter(Number.isFinite)),
   of(t.decimal(), fc.constantFrom("19.90", "-0", "1E+3", "NaN", "123456789012345678901234567890")),
   of(t.path(), text),
-  of(t.regexp(), fc.constantFrom(/^ch\d+$/, /a\/b/gi, /(?<x>.)/su, /(?:)/)),
+  of(t.regexp(), fc.constantFrom(/^ch\d+$/, /a\/b/gi, /(?<x>.)/su, /(?:)/, /x{,2}/, /(?<y>a)\k<y>/)),
   of(t.json(), jsonValue),
   of(t.literal("a", "true", 1, true, null), fc.constantFrom("a", "true", 1, true, null)),
   of(t.typedArray(Float32Array), fc.float32Array({ maxLength: 4 })),
@@ -213,6 +218,12 @@ export const randomClass = fc.letrec((tie) => ({
       of(
         t.map(keys.type, items.type),
         few(fc.tuple(keys.values, items.values)).map((entries) => new Map(entries)),
+      ),
+    ),
+    fc.constant(
+      of(
+        t.map(t.string(), t.json()),
+        fc.array(fc.tuple(fc.constantFrom("h", "10", "2", "0", "1"), jsonValue)).map((entries) => new Map(entries)),
       ),
     ),
     few(tie("any")).map((items) =>

@@ -75,8 +75,11 @@ export function view(node: unknown, reader: Reader, keeps?: "order" | "everythin
  * Gives back their other readings to the parts that a step did not change, so that YAML's `1.10` is still that text
  * for a string field afterwards.
  */
-export function restore(stored: unknown, edited: unknown, reader: Reader): unknown {
-  if (isRicherThanView(stored)) return sameView(view(stored, reader), edited) ? stored : edited;
+export function restore(node: unknown, edited: unknown, reader: Reader): unknown {
+  if (isRicherThanView(node)) return sameView(view(node, reader), edited) ? node : edited;
+  // The order of keys may be in a table's rows, or in the hints of a nested instance.
+  const isClosed = node instanceof Rows || isMap(node) || (isPlainObject(node) && hasEnvelope(node));
+  const stored = isClosed ? open(node, reader) : node;
   if (Array.isArray(stored) && Array.isArray(edited))
     return edited.map((part, index) => restore(stored[index], part, reader));
   if (!isPlainObject(stored) || !isPlainObject(edited)) return edited;

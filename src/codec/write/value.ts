@@ -106,7 +106,7 @@ function writeDict(spec: SpecOf<"record" | "map">, value: unknown, owner: Defini
     order.push(text);
     writer.keys.pop();
   }
-  return isMap(value) ? writer.inOrder(written, order) : arranged(written, keptOf(value as Dict)?.keys, writer);
+  return isMap(value) ? writer.inMapOrder(written, order) : arranged(written, keptOf(value as Dict)?.keys, writer);
 }
 
 /** Writes data that has no type: a `t.json()` value if that type is given, or else what a step saw or made. */

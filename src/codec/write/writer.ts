@@ -1,6 +1,8 @@
+import { NDArray } from "../../array/ndarray.js";
 import type { EncodeOptions } from "../../backend/options.js";
 import { CycleError, formatPath } from "../../base/errors.js";
 import { inOrder, startsWithDigit } from "../../base/key-order.js";
+import { isPlainObject } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import { isWellFormed } from "../../base/unicode.js";
 import type { Definition } from "../../schema/definition.js";
@@ -36,6 +38,13 @@ export const VIEW_NATIVES: Natives = toNatives([
 /** Whether a save writes other keys than the classes' own, which generated code and columns know nothing of. */
 export function editsFields({ asVersion, only, omit, writeAliases }: EncodeOptions): boolean {
   return asVersion !== undefined || Boolean(only || omit || writeAliases);
+}
+
+/** From a format like TOML, plain values come back first, then sections, and then the nulls that it left out. */
+function groupOf(node: Tree): number {
+  const isSection = (part: Tree): boolean => isPlainObject(part) || part instanceof NDArray;
+  if (node === null) return 2;
+  return Number(Array.isArray(node) ? node.length > 0 && node.every(isSection) : isSection(node));
 }
 
 /** The state of one save. */
@@ -89,9 +98,23 @@ export class Writer extends Walk {
   /** A written object with its keys in this order. */
   inOrder(written: TreeObject, keys: readonly string[]): TreeObject {
     const ordered = keys.some(startsWithDigit) ? inOrder(written, keys) : written;
-    if (ordered === written || this.native.keyOrder) return ordered;
+    return ordered === written || this.native.keyOrder ? ordered : this.withOrderHint(written, Object.keys(ordered));
+  }
+
+  /** The same for a `Map`, whose order is part of its value. */
+  inMapOrder(written: TreeObject, keys: readonly string[]): TreeObject {
+    if (!this.omitsNull || !this.enclosed) return this.inOrder(written, keys);
+    const groups = keys.map((key) => groupOf(written[key]));
+    const isKept =
+      groups.every((group, index) => index === 0 || groups[index - 1] <= group) &&
+      // JavaScript would sort it in when it is put back.
+      !keys.some((key) => written[key] === null && startsWithDigit(key));
+    return isKept ? this.inOrder(written, keys) : this.withOrderHint(written, keys);
+  }
+
+  private withOrderHint(written: TreeObject, keys: readonly string[]): TreeObject {
     this.orders ??= new Map();
-    this.orders.set(written, Object.keys(ordered));
+    this.orders.set(written, keys);
     this.unspelled++;
     return written;
   }
