@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { encode, NDArray, t, Versioned } from "hashpin";
+import { encode, NDArray, t, toPlain, Versioned } from "hashpin";
 import { expect, test } from "vitest";
 import { CLI, linkedProject, node, ROOT } from "../support/installed.js";
 import { scratch } from "../support/scratch.js";
@@ -39,4 +39,11 @@ test("the sessions in the page on data commands print what it shows", () => {
   expect(sessions).toHaveLength(5);
   for (const [, command, output] of sessions)
     expect.soft(node([CLI, ...command.split(" ")], { cwd }).stdout).toBe(output);
+});
+
+test("inspect shows an array that comes after many other keys", () => {
+  const labels = Object.fromEntries(Array.from({ length: 40 }, (_, index) => [`label${index}`, index]));
+  writeFileSync(join(cwd, "wide.json"), JSON.stringify({ ...labels, frames: toPlain(old).frames }));
+  const { stdout } = node([CLI, "inspect", "wide.json"], { cwd });
+  expect(stdout).toMatch(/label29: 29\n├─ frames: float32 .*@units: "counts".*and 10 more/s);
 });

@@ -39,6 +39,18 @@ function label(shape: Shape): string {
   }
 }
 
+/** Each kind has its own allowance, so that a file's many attributes do not hide its arrays. */
+function shortened(children: readonly [string, Shape?][]): [string, Shape?][] {
+  const counts = new Map<unknown, number>();
+  const shown = children.filter(([, child]) => {
+    const count = (counts.get(child?.kind) ?? 0) + 1;
+    counts.set(child?.kind, count);
+    return count <= KEYS_SHOWN;
+  });
+  const hidden = children.length - shown.length;
+  return hidden > 0 ? [...shown, [`and ${hidden} more, which --json lists`]] : shown;
+}
+
 function branches(shape: Shape, margin: string, depth: number): string[] {
   if (depth === 0) return [];
   const children: [string, Shape?][] = [
@@ -55,10 +67,8 @@ function branches(shape: Shape, margin: string, depth: number): string[] {
       item,
     ]),
   ];
-  if (shape.kind === "object" && children.length > KEYS_SHOWN)
-    children.splice(KEYS_SHOWN, children.length, [`and ${children.length - KEYS_SHOWN} more, which --json lists`]);
-  return children.flatMap(([text, child], index) => {
-    const [branch, below] = index < children.length - 1 ? ["├─ ", "│  "] : ["└─ ", "   "];
+  return (shape.kind === "object" ? shortened(children) : children).flatMap(([text, child], index, shown) => {
+    const [branch, below] = index < shown.length - 1 ? ["├─ ", "│  "] : ["└─ ", "   "];
     return [margin + branch + text, ...(child ? branches(child, margin + below, depth - 1) : [])];
   });
 }
