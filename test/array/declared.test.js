@@ -1,11 +1,13 @@
-import { decode, encode, fromPlain, NDArray, t, toPlain } from "hashpin";
+import { decode, encode, fromPlain, load, NDArray, save, t, toPlain } from "hashpin";
 import { lazyArray } from "hashpin/backend";
 import { sample } from "hashpin/testing";
 import { describe, expect, test } from "vitest";
 import { BACKENDS, through } from "../support/backends.js";
 import { classOf, errorOf } from "../support/classes.js";
 import { exact } from "../support/exact.js";
+import { scratch } from "../support/scratch.js";
 
+const at = scratch();
 const zeros = (shape, attrs = {}) =>
   new NDArray(new Float64Array(shape.reduce((count, length) => count * length, 1)), shape).withAttrs(attrs);
 const holding = (type, options) => classOf({ x: type }, options);
@@ -26,7 +28,7 @@ const Typed = holding(
 );
 const ATTRS = { units: "m", taken: new Date(1e12), serial: 5n, fill: Number.NaN, range: [-0, Infinity], other: 2 };
 
-describe.each(BACKENDS.filter(({ name }) => name !== "hdf5"))("$name", (backend) => {
+describe.each(BACKENDS)("$name", (backend) => {
   test("declared attributes have their types and defaults, and others are kept with no warning", () => {
     const { attrs } = through(backend, new Typed({ x: zeros([2], ATTRS) }), Typed, { onWarning: expect.unreachable }).x;
     expect(exact(attrs)).toEqual(exact({ ...ATTRS, scale: 1 }));
@@ -56,6 +58,14 @@ test("the constructor and a save check both, and read nothing", () => {
   expect(() => toPlain(points)).toThrow("x.attrs.units: expected a string, found 5");
   points.x = zeros([3], { units: "m" });
   expect(() => toPlain(points)).toThrow("x: expected the shape [any, 3], found [3]");
+});
+
+test("a lazy array whose attributes are converted stays readable after a save to its own file", async () => {
+  await save(new Typed({ x: new NDArray(Float64Array.of(1, 2)).withAttrs(ATTRS) }), at("typed.h5"));
+  const value = await load(Typed, at("typed.h5"));
+  value.x.attrs.taken = new Date(0);
+  await save(value, at("typed.h5"));
+  expect([value.x.get(1), (await load(Typed, at("typed.h5"))).x.attrs.taken]).toEqual([2, new Date(0)]);
 });
 
 test("a default is filled in without changing the array that was given", () => {
