@@ -1,5 +1,4 @@
 // Each function races one kind of work, and gives rows of `{ work, against, ours, theirs, target? }`.
-import { strictEqual } from "node:assert";
 import { deserialize, serialize } from "node:v8";
 import { instanceToPlain, plainToInstance } from "class-transformer";
 import { decode, encode, migration, t } from "hashpin";
@@ -11,40 +10,16 @@ import { Packr } from "msgpackr";
 import superjson from "superjson";
 import { createVersionedEntity, defineVersion } from "verzod";
 import { z } from "zod";
-import { race } from "./measure.js";
+import { compare } from "./compare.js";
 import { define, entityFields, zodEntity } from "./shapes.js";
 
 const toText = (bytes) => new TextDecoder().decode(bytes);
 const toBytes = (text) => new TextEncoder().encode(text);
-/** The data alone: no envelopes, classes or order of keys. */
-const content = (value) =>
-  JSON.stringify(value, (_, part) =>
-    part && typeof part === "object" && !Array.isArray(part)
-      ? Object.fromEntries(
-          Object.entries(part)
-            .filter(([key]) => key !== "__versionable__")
-            .sort(([left], [right]) => (left < right ? -1 : 1)),
-        )
-      : part,
-  );
 
 function toPlainObjects(value) {
   if (Array.isArray(value)) return value.map(toPlainObjects);
   if (typeof value !== "object" || value === null || value instanceof Date) return value;
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, toPlainObjects(part)]));
-}
-
-/** Races loads, or saves whose output `readers` turn back, and checks that all give the same data. */
-async function compare(work, value, contenders, targets, settings, readers) {
-  const expected = content(value);
-  const check = (result, name) =>
-    strictEqual(
-      content(readers ? readers[name](result) : result) === expected,
-      true,
-      `${work}: ${name} gave other data`,
-    );
-  const { ours, ...others } = await race(contenders, { ...settings, check });
-  return Object.entries(others).map(([against, theirs]) => ({ work, against, ours, theirs, target: targets[against] }));
 }
 
 export function jsonLoad({ Class, value, zod, Dto }, settings) {

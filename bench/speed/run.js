@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import { largeArray } from "./arrays.js";
 import { jsonLoad, jsonSave, messagePack, migrated, otherSerializers, sizes, yamlBothWays } from "./codecs.js";
 import { scaling, startUp } from "./processes.js";
+import { RECORD_WORKS, records } from "./records.js";
 import { chart, machine, scalingTable, sizeTable, speedTable } from "./report.js";
 import { config, entities, polymorphic, readings } from "./shapes.js";
 
@@ -31,6 +32,7 @@ const SECTIONS = {
   entities: async () => headline(await races(entities(COUNT), [...CODECS, migrated, yamlBothWays])),
   arrays: async () => headline(await largeArray(settings)),
   start: () => headline(startUp({ rounds: settings.rounds * 3 })),
+  records: async () => speedTable(await races(records(COUNT / 2), RECORD_WORKS)),
   readings: async () => speedTable(await races(readings(COUNT), CODECS)),
   polymorphic: async () => speedTable(await races(polymorphic(COUNT), CODECS)),
   config: async () => speedTable(await races(config(), [...CODECS, yamlBothWays], { repeat: 5000 })),
