@@ -231,6 +231,7 @@ export const randomClass = fc.letrec((tie) => ({
     ),
     tie("fields").map((fields) => of(t.object(pick(fields, "type")), fieldValues(fields).map(present))),
     tie("class"),
+    tie("fields").map((fields) => of(t.list(t.object(pick(fields, "type"))), many(fieldValues(fields).map(present)))),
     { weight: 2, arbitrary: tie("class").map(({ type, values }) => of(t.list(type), many(values))) },
     fc
       .tuple(tie("class"), tie("class"))

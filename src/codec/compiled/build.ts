@@ -1,5 +1,6 @@
 import { DEFINITION } from "../../base/marks.js";
 import { construct, type Definition, type VersionedConstructor } from "../../schema/definition.js";
+import type { Field } from "../../schema/type-node.js";
 import { literal, quote, Source } from "./source.js";
 
 /** Without it, the constructor that all classes share has to look each field up by name. */
@@ -59,4 +60,17 @@ export function repeatedConstructCode(
   // Made from the first row's values, so that the engine keeps floats in it unboxed.
   const reused = `${place} ? (${[...updates, place].join(", ")}) : (${place} = ${fieldsCode(Class, values)})`;
   return constructFrom(Class, reused, source);
+}
+
+/** Statements that return a `t.object`, which has no key for a field that is undefined. */
+export function objectCode(fields: readonly Field[], values: readonly string[], source: Source): string {
+  const sets = fields.map(
+    ({ name }, index) => `if (${values[index]} !== undefined) ${source.set("sparse", name, values[index])}`,
+  );
+  return `
+    if (true${values.map((value) => ` && ${value} !== undefined`).join("")})
+      return ${literal(fields.map(({ name }, index) => [name, values[index]]))};
+    const sparse = {};
+    ${sets.join("\n")}
+    return sparse;`;
 }

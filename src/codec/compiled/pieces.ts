@@ -53,3 +53,13 @@ export function convertList(test: string, convert: string, walk: "reader" | "wri
     }
     return list;`;
 }
+
+/** The entry of a map, which is made on first use. */
+export function cached<Key, Value>(
+  map: { has(key: Key): boolean; get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
+  key: Key,
+  make: () => NoInfer<Value>,
+): Value {
+  if (!map.has(key)) map.set(key, make());
+  return map.get(key) as Value;
+}

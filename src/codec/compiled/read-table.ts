@@ -3,7 +3,7 @@ import { DEFINITION } from "../../base/marks.js";
 import { type Dict, getOwn } from "../../base/objects.js";
 import { type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
 import { state } from "../../schema/state.js";
-import { membersOf, type Spec, type TypeNode } from "../../schema/type-node.js";
+import { type Field, membersOf, type Spec, type TypeNode } from "../../schema/type-node.js";
 import { type Column, expand, sum, type Table, variantCounts } from "../../tree/table.js";
 import type { Reader } from "../read/reader.js";
 import {
@@ -22,7 +22,8 @@ import {
   Values,
 } from "./cursors.js";
 import { foldFor, mayFold } from "./fold-changes.js";
-import { type FieldSource, nodeReaderOf, rowReader } from "./read.js";
+import { nodeReaderOf } from "./read.js";
+import { type FieldSource, instanceRows, objectRows } from "./read-rows.js";
 import { WARM_UP } from "./source.js";
 
 // A table is read row by row, in the interpreter's order and with its paths, but with no stored object for a row.
@@ -127,6 +128,7 @@ class Planner {
           ? this.lists(spec.item, column, owner, depth)
           : undefined;
       case "object":
+        if (spec.kind === "object") return this.objects(spec.fields, column, length, owner, depth);
         return spec.kind === "class" ? this.instances(spec.resolve(), column, length, depth) : undefined;
       default:
         return undefined;
@@ -143,6 +145,26 @@ class Planner {
     if (items.kind === "float" && plain === "float") return new FloatLists(items.values, lengths);
     if (items.kind === "str" && plain === "string") return new TextLists(items.values, lengths);
     return new Lists(this.plan(item, items, sum(lengths), owner, depth + 1), lengths, this.reader);
+  }
+
+  private source(type: TypeNode, column: Column, length: number, owner: Definition, depth: number): FieldSource {
+    return nodesIn(column) ?? this.direct(type, column, length, owner, depth + 1) ?? expand(column, length);
+  }
+
+  private objects(
+    fields: readonly Field[],
+    column: Column & { kind: "object" },
+    length: number,
+    owner: Definition,
+    depth: number,
+  ): Cursor | undefined {
+    const isUsual = !column.envelope && owner.unknown !== "keep" && fields.every(({ name, key }) => name === key);
+    const isDeclared = (key: string): boolean => fields.some(({ name }) => name === key);
+    if (!isUsual || !Object.keys(column.fields).every(isDeclared)) return undefined;
+    const sources = fields.map(({ name, type }) =>
+      this.source(type, getOwn(column.fields, name) ?? { kind: "absent" }, length, owner, depth),
+    );
+    return objectRows(fields, owner, sources, this.reader);
   }
 
   private instances(
@@ -166,10 +188,9 @@ class Planner {
     const sources = definition.fields.map(({ type }, index): FieldSource => {
       const { source, changes } = fold.fields[index];
       const field = (source === undefined ? undefined : getOwn(fields, source)) ?? { kind: "absent" };
-      const isDirect = changes.length === 0 && !nodesIn(field);
-      return (isDirect && this.direct(type, field, length, definition, depth + 1)) || nodesOf(field, length);
+      return changes.length === 0 ? this.source(type, field, length, definition, depth) : nodesOf(field, length);
     });
-    return rowReader(Class, version as number, fold, sources, reader);
+    return instanceRows(Class, version as number, fold, sources, reader);
   }
 }
 

@@ -5,7 +5,7 @@ import type { Fold } from "../../migrate/fold.js";
 import { type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
 import { recursiveType } from "../../schema/lazy.js";
 import { state } from "../../schema/state.js";
-import { membersOf, type TypeNode } from "../../schema/type-node.js";
+import { type Field, membersOf, type TypeNode } from "../../schema/type-node.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { firstReading } from "../../tree/nodes.js";
 import { datetimeFromText } from "../../tree/scalar-text.js";
@@ -14,8 +14,7 @@ import { refused } from "../read/instance.js";
 import type { Reader } from "../read/reader.js";
 import { MISS } from "../read/shortcuts.js";
 import { readValue } from "../read/value.js";
-import { constructCode, repeatedConstructCode } from "./build.js";
-import { type Cursor, keepShape } from "./cursors.js";
+import { constructCode } from "./build.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
 import { convertList, type Slot, unchangedTest, warmingSlot } from "./pieces.js";
 import { quote, Source } from "./source.js";
@@ -43,7 +42,7 @@ export function readCompiled(Declared: VersionedConstructor, node: unknown, read
 }
 
 /** A test of whether the node `x` is already the value, or "false". */
-function asIs(type: TypeNode, x: string, source: Source): string {
+export function asIs(type: TypeNode, x: string, source: Source): string {
   return unchangedTest(type, x, (spec) => {
     if (spec.kind === "float") return `typeof ${x} === "number"`;
     if (spec.kind === "string" || spec.kind === "path") return `typeof ${x} === "string"`;
@@ -52,7 +51,7 @@ function asIs(type: TypeNode, x: string, source: Source): string {
 }
 
 /** The name of a function `(x, reader)` that reads a type. The key of `x` is already on `reader.keys`. */
-function helperFor(type: TypeNode, owner: Definition, source: Source): string {
+export function helperFor(type: TypeNode, owner: Definition, source: Source): string {
   const { spec } = type;
   const bound = source.bind(type);
   const interpret = `return ${source.bind(readValue)}(${bound}, x, ${source.bind(owner)}, reader);`;
@@ -99,10 +98,27 @@ function readCode(type: TypeNode, x: string, owner: Definition, source: Source):
 }
 
 /**
- * Statements that run the folded steps on the nodes in `variables`, read the fields and return the instance.
- * `made` has an expression for each field whose value comes from elsewhere, or "" if its variable has the value.
+ * Statements that turn the nodes in `variables` into the fields' values. `made` has an expression for each field whose
+ * value comes from elsewhere, which is empty if the variable has it already.
  */
-function instanceCode(
+export function readsCode(
+  fields: readonly Field[],
+  owner: Definition,
+  source: Source,
+  variables: readonly string[],
+  made: readonly (string | undefined)[],
+): string {
+  const reads = fields.map(({ name, type }, index) => {
+    const value = variables[index];
+    if (made[index] === "") return "";
+    const read = `keys.push(${quote(name)}); ${value} = ${made[index] ?? readCode(type, value, owner, source)}; keys.pop();`;
+    return made[index] ? read : `if (!(${asIs(type, value, source)})) { ${read} }`;
+  });
+  return reads.join("\n");
+}
+
+/** Statements that run the folded steps on the nodes in `variables`, read the fields and return the instance. */
+export function instanceCode(
   Class: VersionedConstructor,
   version: number,
   fold: Fold,
@@ -119,18 +135,12 @@ function instanceCode(
   const rank = ({ change }: (typeof changes)[number]): number =>
     definition.steps.get(change.from)?.indexOf(change.operation) as number;
   changes.sort((left, right) => left.change.from - right.change.from || rank(left) - rank(right));
-  const reads = definition.fields.map(({ name, type }, index) => {
-    const value = variables[index];
-    if (made[index] === "") return "";
-    const read = `keys.push(${quote(name)}); ${value} = ${made[index] ?? readCode(type, value, definition, source)}; keys.pop();`;
-    return made[index] ? read : `if (!(${asIs(type, value, source)})) { ${read} }`;
-  });
   const rename = (field: string): string => storedNameOf(definition, version, field);
   return `
     const before = issues.length;
     ${changes.map(({ change, variable }) => `${variable} = ${source.bind(changeFunction(change, definition))}(${variable}, reader);`).join("\n")}
     ${migrates ? "reader.migrated = true;" : ""}
-    ${reads.join("\n")}
+    ${readsCode(definition.fields, definition, source, variables, made)}
     if (issues.length > before) return ${migrates ? `${source.bind(notePlace)}(reader, before, keys.length, ${source.bind(rename)})` : "undefined"};
     try {
       return ${construct};
@@ -173,65 +183,6 @@ function compileReader(Class: VersionedConstructor, version: number): Read | und
     if (count !== 4${present.join("")}) ${miss}
     ${instanceCode(Class, version, fold, source, variables, constructCode(Class, variables, source))}`,
   );
-}
-
-/** A field of a table's rows: its stored nodes, or what gives its values. */
-export type FieldSource = ArrayLike<unknown> | Cursor;
-type RowCursor = new (reader: Reader, sources: readonly FieldSource[]) => Cursor;
-const rowCursors = new WeakMap<VersionedConstructor, Map<string, RowCursor | undefined>>();
-
-function compileRows(
-  Class: VersionedConstructor,
-  version: number,
-  fold: Fold,
-  kinds: readonly ("nodes" | "valid" | "unsure")[],
-): RowCursor | undefined {
-  const source = new Source();
-  const variables = kinds.map((_, index) => `value${index}`);
-  const loads = kinds.map((kind, index) => {
-    const cell = { nodes: `this.column${index}[row]`, valid: `this.column${index}.next()`, unsure: "undefined" }[kind];
-    return `let ${variables[index]} = ${cell};`;
-  });
-  const made = kinds.map(
-    (kind, index) => ({ nodes: undefined, valid: "", unsure: `this.column${index}.next()` })[kind],
-  );
-  const construct = repeatedConstructCode(Class, variables, "this.fields", source);
-  const body = `return class compiledRows {
-    constructor(reader, sources) {
-      this.isValid = false;
-      this.reader = reader;
-      this.keys = reader.keys;
-      this.issues = reader.issues;
-      this.row = 0;
-      this.fields = undefined;
-      ${kinds.map((_, index) => `this.column${index} = sources[${index}];`).join("\n")}
-    }
-    next() {
-      const { reader, keys, issues } = this, row = this.row++;
-      ${loads.join("\n")}
-      ${instanceCode(Class, version, fold, source, variables, construct, made)}
-    }
-  };`;
-  const Rows = source.compile<() => RowCursor>("defineRows", "", body)?.();
-  if (Rows) keepShape(Reflect.construct(Rows, [{ keys: [], issues: [] }, kinds.map(() => [])]));
-  return Rows;
-}
-
-/** Reads one instance at each call, as `compileReader` does, from a source for each field. */
-export function rowReader(
-  Class: VersionedConstructor,
-  version: number,
-  fold: Fold,
-  sources: readonly FieldSource[],
-  reader: Reader,
-): Cursor | undefined {
-  const known = rowCursors.get(Class) ?? new Map<string, RowCursor | undefined>();
-  rowCursors.set(Class, known);
-  const kinds = sources.map((field) => ("length" in field ? "nodes" : field.isValid ? "valid" : "unsure"));
-  const shape = `${version} ${kinds}`;
-  if (!known.has(shape)) known.set(shape, compileRows(Class, version, fold, kinds));
-  const Rows = known.get(shape);
-  return Rows && new Rows(reader, sources);
 }
 
 const nodeReaders = new WeakMap<Definition, Map<TypeNode, Read | undefined>>();
