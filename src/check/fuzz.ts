@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { type Dict, getOwn } from "../base/objects.js";
 import { chainFindings, stubFindings } from "../history/audit.js";
-import { typesIn } from "../history/descriptions.js";
+import { alternativesIn, typesIn } from "../history/descriptions.js";
 import { diff } from "../history/diff.js";
 import { dependsOnDefault, holdsInstance } from "../history/diff-fields.js";
 import { type Finding, finding, isError } from "../history/findings.js";
@@ -13,7 +13,7 @@ import { lockedSnapshot, type Snapshot } from "../history/snapshot.js";
 import { stepFindings } from "../history/step-audit.js";
 import { fieldsTouched, stepsFrom } from "../history/step-text.js";
 import { storedJson } from "../history/stored-json.js";
-import { parseFieldPath, type Segment, samePath, VALUES, withoutMarks } from "../migrate/field-path.js";
+import { type FieldPath, parseFieldPath, type Segment, samePath, VALUES, withoutMarks } from "../migrate/field-path.js";
 import type { Definition } from "../schema/definition.js";
 import { DocumentSamples } from "./document-samples.js";
 import { Follower } from "./follow.js";
@@ -151,20 +151,27 @@ export class Fuzzer {
     return findings;
   }
 
-  /** Documents of a version, with none of the fields that its nested classes got only later. */
+  /** Documents of a version, with nothing that its nested classes got only later. */
   private documents(definition: Definition, old: Snapshot): fc.Arbitrary<Dict> | undefined {
-    const { fields, certain } = laterFields(old);
+    const { fields, values, certain } = laterFields(old);
     const documents = this.samples.instances(old);
-    if (fields.size === 0) return documents;
+    if (fields.size + values.length === 0) return documents;
     const targets = stepsFrom(definition, old.layout.version)
       .flatMap(({ step }) => step ?? [])
       .flatMap((operation) => (operation.op === "convert" ? [] : (fieldsTouched(operation)?.targets ?? [])))
       .map((text) => withoutMarks(parseFor(text, old)));
-    const later = placesIn(old).filter(
-      ({ type, path }) => fields.has(type) && (certain || targets.some((target) => samePath(target, path))),
-    );
+    const repairs = placesIn(old).flatMap(({ type, path, owner }): [FieldPath, (value: unknown) => unknown][] => {
+      if (fields.has(type) && (certain || targets.some((target) => samePath(target, path))))
+        return [[path, () => undefined]];
+      const listed = owner === old ? [] : alternativesIn(type).values;
+      const isLater = (value: unknown): boolean => [listed, values].every((list) => list.includes(value as string));
+      const earlier = listed.find((value) => !isLater(value));
+      return listed.some(isLater) && earlier !== undefined
+        ? [[path, (value) => (isLater(value) ? earlier : value)]]
+        : [];
+    });
     return documents?.map((document) =>
-      later.reduce((kept, { path }) => changedAt(kept, path, () => undefined) as Dict, document),
+      repairs.reduce((kept, [path, repair]) => changedAt(kept, path, repair) as Dict, document),
     );
   }
 

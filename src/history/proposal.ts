@@ -228,7 +228,10 @@ class Proposer {
   private doubtAbout(one: Loose): string | undefined {
     if (this.options.undoes) return undefined;
     const going = this.dropped.filter((other) => isInside(other, one));
-    if (going.length === 1 && this.settled.includes(one)) return undefined;
+    if (going.length === 1 && this.settled.includes(one)) {
+      const keepsUnknown = ["preserve", "keep"].includes(this.before.layout.unknown);
+      return keepsUnknown ? "its fields have moved, but any unknown keys inside it go too" : undefined;
+    }
     const names = going.map(({ name }) => name);
     const namesakes = placesIn(this.after).filter(({ path }) => names.includes(path.at(-1) as string));
     const candidates = new Set([

@@ -181,3 +181,21 @@ test("a Standard Schema in a check is locked where it describes itself", () => {
   expect(project.rules()).toEqual(["check-opaque", "constraint-tightened"]);
   expect(project.run("accept").status).toBe(1);
 });
+
+test("the drop of an object whose fields have moved is a guess, since it may hold unknown keys", () => {
+  const project = accepted(declare("A", "engines: t.object({ node: t.string() })"));
+  project.change("engines: t.object({ node: t.string() })", "node: t.string()");
+  expect(project.ok("bump", "A")).toMatch(/drop engines +guessed: .*unknown keys/);
+});
+
+test("old files of a holder have no enum member that its nested class got later", () => {
+  const project = accepted(declare("Win", 'mode: t.enum("Mode", ["a", "b"])') + declare("App", "win: Win"));
+  project.change("win: Win", "win: Win, n: t.int()");
+  project.ok("bump", "App");
+  project.change(/\.add\([^}]*\}\)/, '.derive("n", "win.mode", (mode) => ({ a: 1, b: 2 })[mode])');
+  project.change('"b"]', '"b", "c"]');
+  project.ok("accept");
+  expect(project.rules()).toEqual([]);
+  project.change(", b: 2", "");
+  expect(project.rules()).toEqual(["step-invalid"]);
+});
