@@ -21,6 +21,7 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
   convert: () => import("./commands/convert.js"),
   diff: () => import("./commands/diff.js"),
   export: () => import("./commands/export.js"),
+  infer: () => import("./commands/infer.js"),
   init: () => import("./commands/init.js"),
   inspect: () => import("./commands/inspect.js"),
   list: () => import("./commands/list.js"),

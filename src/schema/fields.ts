@@ -11,7 +11,7 @@ export function throwProblems(owner: string, problems: readonly string[]): void 
   if (problems.length > 0) throw new DefinitionError(`${owner}: ${problems.join("\n  ")}`);
 }
 
-function nameProblem(name: string): string | undefined {
+export function nameProblem(name: string): string | undefined {
   if (/^__(?:ver|(?:OBJECT|VERSION|HASH|ndarray|json)__$)/.test(name)) return "is reserved for the stored format";
   if (/[:,[\]]/.test(name)) return "holds one of : , [ ], which the pin's grammar uses";
   // Languages order names beyond that plane differently, so their pins would differ.

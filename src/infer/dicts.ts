@@ -1,0 +1,51 @@
+// Telling a dict, whose keys are data, from an object, whose keys are fixed.
+import { type Columns, columnsOf, only, type Stored } from "./stored.js";
+
+/** A number, a date, a UUID or a digest. */
+const ID = /^[+-]?\d[\d.:TZ_-]*$|^(?=.*\d)[\da-f-]{8,}$/i;
+/** What someone might call a field. A path, an address or a file name is none. */
+const NAME = /^[$@_#]*\p{L}[\p{L}\p{N}_ :-]*$/u;
+/** By custom these are dicts, however few keys a sample has. */
+const USUAL_DICTS = /(?:[dD]ependencies|^(?:env|environment|labels|annotations|headers|scripts))$/;
+
+/** From these numbers of keys on, one is taken for a dict: of like objects, of like values, of anything. */
+const MANY = { objects: 5, values: 30, anything: 200 };
+
+function areAlike(values: readonly Stored[]): boolean {
+  const sorts = new Set(values.map((value) => (value.kind === "array" ? `${value.dtype} ${value.rank}` : value.kind)));
+  sorts.delete("null");
+  return sorts.size === 1;
+}
+
+/** Whether the values are objects, and most of the keys that a typical one has are in most of the others. */
+function areLikeObjects(values: readonly Stored[]): boolean {
+  const objects = only("object", values);
+  const counts = [...columnsOf(objects.map(({ data }) => data)).values()].map(({ length }) => length);
+  const sum = (some: number[]): number => some.reduce((total, count) => total + count, 0);
+  return counts.length > 0 && sum(counts.filter((count) => count > objects.length * 0.6)) >= sum(counts) * 0.6;
+}
+
+/** Whether the keys alone say so, as paths and ids do. */
+export function hasDataKeys(columns: Columns): boolean {
+  const keys = [...columns.keys()];
+  if (keys.every((key) => ID.test(key))) return true;
+  if (keys.length > 2 && keys.filter((key) => key.includes("/")).length > keys.length * 0.75) return true;
+  const isSeries = keys.length > 2 && new Set(keys.map((key) => key.replace(/\d+/g, "0"))).size === 1;
+  const odd = keys.filter((key) => !NAME.test(key));
+  return (isSeries || odd.length > keys.length / 2) && areAlike([...columns.values()].flat());
+}
+
+/** `count` is how many objects gave the columns, not counting empty ones, and `key` is what they are stored under. */
+export function isDict(columns: Columns, count: number, key: string): boolean {
+  if (hasDataKeys(columns)) return true;
+  const values = [...columns.values()].flat();
+  if (USUAL_DICTS.test(key) && values.every(({ kind }) => kind === "text")) return true;
+  const constant = [...columns.values()].filter(({ length }) => length === count).length;
+  if (count > 1 && constant === columns.size) return false;
+  if (columns.size >= MANY.anything && values.length < columns.size * 2) return true;
+  if (!areAlike(values)) return false;
+  const filled = values.length / (columns.size * count);
+  const keysVary = constant === 0 ? columns.size > 2 && filled <= 2 / 3 : columns.size > 4 * constant && filled <= 0.6;
+  if (!values.some(({ kind }) => kind === "object")) return keysVary || columns.size >= MANY.values;
+  return (keysVary || columns.size >= MANY.objects) && areLikeObjects(values);
+}

@@ -1,0 +1,107 @@
+// What a node of a tree is, whichever backend it came from.
+import { DTYPES, type DType, isDType } from "../array/dtype.js";
+import { NDArray } from "../array/ndarray.js";
+import { isBytes, isDate } from "../base/brands.js";
+import { type Dict, isPlainObject } from "../base/objects.js";
+import { isArrayJson } from "../tree/array-json.js";
+import { attrsFromJson } from "../tree/attrs-json.js";
+import { hasEnvelope, openInstance } from "../tree/envelope.js";
+import { REFERENCE } from "../tree/keys.js";
+import { Ambiguous, Float, firstReading, narrowInteger, Rows } from "../tree/nodes.js";
+
+export type Stored =
+  | { readonly kind: "null" | "boolean" | "bytes" | "timestamp" }
+  | { readonly kind: "number"; readonly form: "int" | "bigint" | "float" }
+  | { readonly kind: "text"; readonly text: string }
+  | { readonly kind: "list"; readonly items: readonly unknown[] }
+  | { readonly kind: "object"; readonly data: Dict }
+  | { readonly kind: "array"; readonly dtype: DType | undefined; readonly rank: number; readonly attrs: Dict }
+  | { readonly kind: "instance"; readonly name: string; readonly version: number; readonly data: Dict }
+  | { readonly kind: "other"; readonly reason: string };
+
+export type StoredAs<Kind extends Stored["kind"]> = Stored & { readonly kind: Kind };
+
+const SHARED: Stored = { kind: "other", reason: "it holds shared instances" };
+
+/** YAML has the text of a number as another reading, and HDF5 the dataset that it is the one element of. */
+function isStoredAsFloat(stored: unknown): boolean {
+  const other = stored instanceof Ambiguous ? stored.readings[1] : undefined;
+  return other instanceof NDArray ? DTYPES[other.dtype].kind === "f" : typeof other === "string" && other.includes(".");
+}
+
+/** From the header alone. */
+function packedArray(node: Dict): Stored {
+  const text = node.__ver_json__ ?? node.__json__;
+  const header = typeof text === "string" ? JSON.parse(text) : node;
+  if (!Array.isArray(header?.shape)) return { kind: "other", reason: "it is an array that does not state its shape" };
+  const attrs = attrsFromJson(header.attrs ?? {}, (packed) => packed as never);
+  return { kind: "array", dtype: isDType(header.dtype) ? header.dtype : undefined, rank: header.shape.length, attrs };
+}
+
+function objectOrInstance(node: Dict): Stored {
+  if (isArrayJson(node)) return packedArray(node);
+  if (node[REFERENCE] !== undefined) return SHARED;
+  if (!hasEnvelope(node)) return { kind: "object", data: node };
+  const { envelope, data } = openInstance(node, []);
+  if (envelope.id !== undefined) return SHARED;
+  if (envelope.name === undefined) return { kind: "other", reason: "its envelope names no class" };
+  return { kind: "instance", name: envelope.name, version: envelope.version, data };
+}
+
+export function classify(stored: unknown): Stored {
+  const reading = firstReading(stored);
+  const node = typeof reading === "bigint" ? narrowInteger(reading) : reading;
+  if (node === null) return { kind: "null" };
+  if (typeof node === "boolean") return { kind: "boolean" };
+  if (typeof node === "string") return { kind: "text", text: node };
+  if (typeof node === "bigint") return { kind: "number", form: "bigint" };
+  if (typeof node === "number" || node instanceof Float) {
+    const isInt = Number.isSafeInteger(node) && !Object.is(node, -0) && !isStoredAsFloat(stored);
+    return { kind: "number", form: isInt ? "int" : "float" };
+  }
+  if (Array.isArray(node)) return { kind: "list", items: node };
+  if (node instanceof Rows) return { kind: "list", items: node.rows() };
+  if (node instanceof NDArray) return { kind: "array", dtype: node.dtype, rank: node.shape.length, attrs: node.attrs };
+  if (isBytes(node)) return { kind: "bytes" };
+  if (isDate(node)) return { kind: "timestamp" };
+  return isPlainObject(node) ? objectOrInstance(node) : { kind: "other", reason: "hashpin cannot read it as a value" };
+}
+
+export function only<Kind extends Stored["kind"]>(kind: Kind, all: readonly Stored[]): StoredAs<Kind>[] {
+  return all.filter((stored): stored is StoredAs<Kind> => stored.kind === kind);
+}
+
+export function childrenOf(stored: Stored): readonly unknown[] {
+  return "items" in stored ? stored.items : "data" in stored ? Object.values(stored.data) : [];
+}
+
+/** Whether `t.json()` would load a value and write it back as it was. */
+export function isJson(stored: Stored): boolean {
+  return (
+    ["null", "boolean", "number", "text", "list", "object"].includes(stored.kind) &&
+    childrenOf(stored).every((child) => isJson(classify(child)))
+  );
+}
+
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** For each key of some objects, the values of those that have it. */
+export type Columns = ReadonlyMap<string, readonly Stored[]>;
+
+export function columnsOf(objects: readonly Dict[]): Columns {
+  const columns = new Map<string, Stored[]>();
+  for (const object of objects) {
+    for (const [key, node] of Object.entries(object)) {
+      const stored = classify(node);
+      if (!columns.get(key)?.push(stored)) columns.set(key, [stored]);
+    }
+  }
+  return columns;
+}
