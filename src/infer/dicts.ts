@@ -1,5 +1,5 @@
 // Telling a dict, whose keys are data, from an object, whose keys are fixed.
-import { type Columns, columnsOf, only, type Stored } from "./stored.js";
+import { type Columns, groupBy, only, type Stored } from "./stored.js";
 
 /** A number, a date, a UUID or a digest. */
 const ID = /^[+-]?\d[\d.:TZ_-]*$|^(?=.*\d)[\da-f-]{8,}$/i;
@@ -17,12 +17,13 @@ function areAlike(values: readonly Stored[]): boolean {
   return sorts.size === 1;
 }
 
-/** Whether the values are objects, and most of the keys that a typical one has are in most of the others. */
-function areLikeObjects(values: readonly Stored[]): boolean {
-  const objects = only("object", values);
-  const counts = [...columnsOf(objects.map(({ data }) => data)).values()].map(({ length }) => length);
-  const sum = (some: number[]): number => some.reduce((total, count) => total + count, 0);
-  return counts.length > 0 && sum(counts.filter((count) => count > objects.length * 0.6)) >= sum(counts) * 0.6;
+/** Whether most of the keys inside the objects of a column are also found in more than this share of all columns. */
+function holdLikeObjects(columns: Columns, share: number): boolean {
+  const keys = [...columns.values()].flatMap((values) => [
+    ...new Set(only("object", values).flatMap(({ data }) => Object.keys(data))),
+  ]);
+  const common = [...groupBy(keys, (key) => key).values()].filter(({ length }) => length > columns.size * share);
+  return keys.length > 0 && common.flat().length >= keys.length * share;
 }
 
 /** Whether the keys alone say so, as paths and ids do. */
@@ -47,5 +48,5 @@ export function isDict(columns: Columns, count: number, key: string): boolean {
   const filled = values.length / (columns.size * count);
   const keysVary = constant === 0 ? columns.size > 2 && filled <= 2 / 3 : columns.size > 4 * constant && filled <= 0.6;
   if (!values.some(({ kind }) => kind === "object")) return keysVary || columns.size >= MANY.values;
-  return (keysVary || columns.size >= MANY.objects) && areLikeObjects(values);
+  return keysVary ? holdLikeObjects(columns, 0.4) : columns.size >= MANY.objects && holdLikeObjects(columns, 0.6);
 }

@@ -20,7 +20,8 @@ const capital = (word: string): string => word[0].toUpperCase() + word.slice(1);
 
 export function camelCase(text: string, otherwise: string): string {
   const words = wordsOf(text);
-  const [first, ...rest] = /^[a-z]/.test(words[0] ?? "") ? words : [otherwise, ...words];
+  const start = words.findIndex((word) => /^[a-z]/.test(word));
+  const [first, ...rest] = start < 0 ? [otherwise, ...words] : words.slice(start);
   return first + rest.map(capital).join("");
 }
 
