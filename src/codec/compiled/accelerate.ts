@@ -1,6 +1,7 @@
 import { columnShortcuts } from "../columns/gatherer.js";
 import { readShortcuts } from "../read/shortcuts.js";
 import { writeShortcuts } from "../write/instance.js";
+import { keepCursorShapes } from "./cursors.js";
 import { gatherCompiled } from "./gather.js";
 import { readCompiled } from "./read.js";
 import { readTable } from "./read-table.js";
@@ -8,6 +9,7 @@ import { writeCompiled } from "./write.js";
 
 /** Turns on generated code. */
 export function accelerate(): void {
+  keepCursorShapes();
   readShortcuts.instance = readCompiled;
   readShortcuts.table = readTable;
   writeShortcuts.instance = writeCompiled;

@@ -185,6 +185,9 @@ export class Nodes {
   }
 }
 
-const NONE = new Uint8Array(0);
-for (const Class of [Values, Flags, Dates, CodedTexts, FloatLists, TextLists, Mixed, Lists, Constrained, Nodes])
-  keepShape(Reflect.construct(Class, [[], NONE, NONE]));
+/** A function, so that a bundle with no generated code leaves the classes out. */
+export function keepCursorShapes(): void {
+  const none = new Uint8Array(0);
+  for (const Class of [Values, Flags, Dates, CodedTexts, FloatLists, TextLists, Mixed, Lists, Constrained, Nodes])
+    keepShape(Reflect.construct(Class, [[], none, none]));
+}
