@@ -37,6 +37,6 @@ export const msgpackTraits: BackendTraits = {
 export const hdf5Traits: BackendTraits = {
   name: "hdf5",
   extensions: [".h5", ".hdf5"],
-  native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "vector", "arrayAttrs", "keyOrder"],
+  native: ["ndarray", "nonFinite", "negativeZero", "int64", "float", "vector", "deferred", "arrayAttrs", "keyOrder"],
   tables: storeByColumn(({ tables }) => (tables ? 1 : Infinity)),
 };

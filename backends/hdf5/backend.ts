@@ -1,12 +1,14 @@
-import { type Backend, defineBackend, type EncodeOptions, type TreeObject } from "hashpin/backend";
+import { type Backend, defineBackend, type EncodeContext, type TreeObject } from "hashpin/backend";
 import { hdf5Traits } from "../traits.js";
 import { Document, inMemory } from "./document.js";
+import { planEdits, sourceToEdit, writeEdited } from "./edit/index.js";
 import { H5File } from "./file.js";
 import { filterFor } from "./filters.js";
 import { planDocument } from "./layout.js";
 import type { Runtime } from "./library.js";
+import { readDocument } from "./load.js";
 import { tracksOrder } from "./markers.js";
-import { readDocument } from "./read.js";
+import { FileSource } from "./source.js";
 import { MemoryStorage, type Storage } from "./storage.js";
 import { MemberWriter, type WriteSettings } from "./write.js";
 
@@ -14,10 +16,15 @@ export function writeDocument(
   runtime: Runtime,
   storage: Storage,
   tree: TreeObject,
-  { compression }: EncodeOptions,
+  { options, source }: EncodeContext,
   onArray?: WriteSettings["onArray"],
 ): void {
-  const filter = filterFor(compression);
+  const original = sourceToEdit(source, tree, options);
+  if (original) {
+    writeEdited(planEdits(original, tree, options, { onArray }), storage);
+    return;
+  }
+  const filter = filterFor(options.compression ?? (source instanceof FileSource ? source.compression : undefined));
   const root = planDocument(tree);
   new H5File(runtime, storage, "create", tracksOrder(root, false)).closeAfter((file) =>
     file.run(() => new MemberWriter(file, { filter, onArray }).fill("/", root)),
@@ -28,9 +35,9 @@ export function writeDocument(
 export function memoryBackend(runtime: Runtime): Backend {
   return defineBackend({
     ...hdf5Traits,
-    encode(tree, { options }): Uint8Array {
+    encode(tree, context): Uint8Array {
       const storage = new MemoryStorage();
-      writeDocument(runtime, storage, tree, options);
+      writeDocument(runtime, storage, tree, context);
       return storage.bytes;
     },
     // Lazy arrays outlive the call, so they need bytes that stay as they are.

@@ -20,6 +20,7 @@ declare const WebAssembly: {
 /** The offset of each callback in `H5VL_class_t`, and its parameters: `p` takes 32 bits and `i` is an id. */
 const SLOTS = {
   createAttribute: [76, "pppiiiiip"],
+  openAttribute: [80, "pppiip"],
   readAttribute: [84, "pipip"],
   writeAttribute: [88, "pipip"],
   askAttribute: [92, "ppip"],
@@ -34,8 +35,10 @@ const SLOTS = {
   closeDatatype: [160, "pip"],
   actOnFile: [176, "ppip"],
   askFile: [180, "ppip"],
+  closeGroup: [208, "pip"],
   createLink: [212, "pppiiip"],
   actOnLink: [228, "pppip"],
+  openObject: [236, "pppip"],
 } as const;
 
 export type Slot = keyof typeof SLOTS;
@@ -63,6 +66,8 @@ function findClass({ HEAPU8: heap }: Library): number {
   throw new Error("it has no native connector");
 }
 
+export class CallFailed extends Error {}
+
 export class Connector {
   private readonly slots = new Map<Slot, { index: number; native: Callback; detour: Callback; handler?: Callback }>();
 
@@ -78,9 +83,14 @@ export class Connector {
 
   /** Calls the library's own callback. Only for use within `divert`, where the library has a context for it. */
   call(slot: Slot, ...given: Argument[]): number {
-    const result = this.slot(slot).native(...given);
-    if (result === -1) throw new Error(`${slot} failed`);
+    const result = this.attempt(slot, ...given);
+    if (result === -1) throw new CallFailed(`${slot} failed`);
     return result;
+  }
+
+  /** Like `call`, but a failure is the result -1. */
+  attempt(slot: Slot, ...given: Argument[]): number {
+    return this.slot(slot).native(...given);
   }
 
   /** Runs `carrier` with `handlers` in the place of callbacks. What a handler itself calls is not diverted. */

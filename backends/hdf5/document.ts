@@ -9,6 +9,10 @@ export interface Place {
   readonly identity: string;
   /** Lends the document's bytes, as they were when the place was made, or throws. */
   withStorage<T>(task: (storage: Storage) => T): T;
+  /** Whether the bytes are no longer those that the place was made with. */
+  hasChanged(): boolean;
+  /** A recording was running then, and `withStorage` lends the file as that has left it since. */
+  readonly isLive?: boolean;
   /** The file that an external link names. */
   neighbour(name: string): Place;
 }
@@ -16,6 +20,7 @@ export interface Place {
 export function inMemory(bytes: Uint8Array): Place {
   return {
     identity: "",
+    hasChanged: () => false,
     withStorage: (task) => task(new MemoryStorage(bytes)),
     neighbour(name): never {
       throw new BackendError(`a link leads to the file ${JSON.stringify(name)}, which only load can follow.`);
@@ -34,7 +39,7 @@ export class Document {
 
   constructor(
     readonly runtime: Runtime,
-    readonly place: Place,
+    public place: Place,
     readonly context: Pick<DecodeContext, "options" | "limits">,
   ) {}
 
@@ -48,6 +53,16 @@ export class Document {
     };
     try {
       return this.place.withStorage((storage) => this.runtime.persist(() => attempt(storage)));
+    } finally {
+      this.file = undefined;
+    }
+  }
+
+  /** Runs a task during which this document uses the open file of another one of the same place. */
+  sharing<T>(other: Document, task: () => T): T {
+    this.file = other.file;
+    try {
+      return task();
     } finally {
       this.file = undefined;
     }

@@ -68,6 +68,10 @@ export class H5File {
       this.state = "broken";
       if ("syscall" in Object(cause)) throw cause;
       const reason = reasonOf(cause);
+      if (reason.startsWith("file is already open for write"))
+        throw new BackendError("another program has the file open for writing. If it has ended, run: h5clear -s", {
+          cause,
+        });
       throw new BackendError(
         this.mode === "read"
           ? `the file is damaged or is not HDF5 (${reason}), so restore it from a copy.`

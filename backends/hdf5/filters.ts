@@ -1,6 +1,7 @@
 import lzf from "h5wasm-plugins/lzf";
-import { BackendError, type EncodeOptions } from "hashpin/backend";
+import { BackendError, type EncodeOptions, elementCount } from "hashpin/backend";
 import type { H5File } from "./file.js";
+import { datasetsIn, type FoundDataset, type FoundGroup } from "./found.js";
 import { CLASS, type Library, withMemory } from "./library.js";
 
 export interface Filter {
@@ -91,4 +92,37 @@ export function loadFilter(file: H5File, id: number): void {
   withMemory(library, 1, (pointer) => library.create_attribute(file.id, "/", name, BigInt(pointer), metadata));
   library.delete_attribute(file.id, "/", name);
   loaded.set(library, ids.add(id));
+}
+
+/** By filter id. A compressor that cannot be written here gives way to gzip, which every tool reads. */
+const FILTERS: Readonly<Record<number, "gzip" | "lzf" | "blosc" | "zstd" | undefined>> = {
+  1: "gzip",
+  32000: "lzf",
+  32001: "blosc",
+  32015: "zstd",
+};
+const SHUFFLE_AND_CHECKSUM = [2, 3];
+
+function compressionOf({
+  id,
+  cd_values = [],
+}: {
+  id: number;
+  cd_values?: readonly number[];
+}): EncodeOptions["compression"] {
+  const name = FILTERS[id];
+  const level = { gzip: cd_values[0], zstd: cd_values[0] || undefined, blosc: cd_values[4], lzf: undefined };
+  return name ? { name, level: level[name] } : { name: "gzip" };
+}
+
+/** The compression of the largest compressed dataset, for new arrays to have too. */
+export function mainFilter(file: H5File, root: FoundGroup): EncodeOptions["compression"] {
+  const sizeOf = ({ metadata }: FoundDataset): number => elementCount(metadata.shape ?? []) * metadata.size;
+  const chunked = datasetsIn(root).filter(({ metadata }) => metadata.chunks);
+  for (const { path } of chunked.sort((left, right) => sizeOf(right) - sizeOf(left))) {
+    const filters = file.guarded(() => file.library.get_dataset_filters(file.id, path));
+    const filter = filters.find(({ id }) => !SHUFFLE_AND_CHECKSUM.includes(id));
+    if (filter) return compressionOf(filter);
+  }
+  return undefined;
 }

@@ -1,4 +1,5 @@
 import {
+  Ambiguous,
   BackendError,
   Commented,
   ENVELOPE,
@@ -10,6 +11,7 @@ import {
   Table,
   type Tree,
   type TreeObject,
+  Unreadable,
   Vector,
 } from "hashpin/backend";
 import { asItIs, escapeField, escapeKey, LAYOUT, looksLikeList, type Naming, unescapeKey } from "./names.js";
@@ -52,7 +54,10 @@ export interface Group {
 }
 
 /** An HDF5 object that is yet to be written. */
-export type Member = Attribute | List | ArrayMember | Group;
+export type Member = Attribute | List | ArrayMember | Group | typeof KEPT;
+
+/** In a recording: what is in the file already, and is to stay as it is. */
+export const KEPT = { kind: "kept" } as const;
 
 export const NULL: Attribute = { kind: "attribute", of: "float", cells: [], isScalar: false };
 
@@ -60,11 +65,16 @@ export const isAttribute = (member: Member): boolean =>
   member.kind === "attribute" || (member.kind === "list" && member.isAttribute === true);
 
 /** The format that Python's `versionable` refuses, since it would misread a table. */
-const FORMAT_WITH_TABLES = 2;
+export const FORMAT_WITH_TABLES = 2;
 /** HDF5 keeps the length of a name, and of the message around it, in 16 bits. */
 const LONGEST_NAME_BYTES = 65000;
 /** From here on, numbers of no declared type go into a dataset too: an attribute each would take minutes. */
 const LONG_LIST = 10_000;
+
+export function isLongList(node: Tree): node is (number | Float)[] {
+  const isLong = Array.isArray(node) && node.length >= LONG_LIST;
+  return isLong && node.every((item) => typeof item === "number" || item instanceof Float);
+}
 
 export function kindOf(cell: Tree): CellKind {
   if (typeof cell === "string") return "str";
@@ -99,30 +109,45 @@ export class Planner {
   constructor(
     private readonly keys: PathKey[] = [],
     private readonly isInTable = false,
-    /** In another program's layout, no name is escaped. */
-    private readonly isForeign = false,
+    /** In a recording of a file that was there. In another program's layout, no name is escaped. */
+    private readonly adopted?: { readonly isForeign: boolean },
   ) {}
 
   /** The escaped name and the layout of a member of the current group. */
   entry(key: PathKey, node: Tree, naming: Naming = escapeKey): [string, Member] {
-    const name = naming(String(key));
-    const problem = name === "." || name.includes("/") ? "is a path" : problemWith(name);
-    if (problem) this.refuse(`the key ${JSON.stringify(String(key).slice(0, 40))} ${problem}`, "Rename it");
+    const name = this.name(key, naming);
     this.keys.push(key);
     const member = this.member(node instanceof Commented ? node.value : node);
     this.keys.pop();
     return [name, member];
   }
 
+  name(key: PathKey, naming: Naming): string {
+    const name = naming(String(key));
+    const problem = name === "." || name.includes("/") ? "is a path" : problemWith(name);
+    if (problem) this.refuse(`the key ${JSON.stringify(String(key).slice(0, 40))} ${problem}`, "Rename it");
+    return name;
+  }
+
+  /** An unknown field as a value, for a file that is not a copy of the one that it is in. */
+  settle({ readings: [value], hint }: Ambiguous): Tree {
+    if (!(value instanceof Unreadable)) return value;
+    throw new BackendError(`this unknown field cannot be written to another file, so drop it in a step. ${hint}`, {
+      path: formatPath(this.keys),
+    });
+  }
+
   group(object: TreeObject): Group {
     const members = new Map<string, Member>();
-    const envelope = object[ENVELOPE] as TreeObject | undefined;
-    const naming = this.isForeign ? asItIs : envelope ? escapeField : escapeKey;
+    const stated = object[ENVELOPE] as TreeObject | undefined;
+    const envelope = stated && this.adopted?.isForeign ? { ...stated, layout: LAYOUT, foreign: 1 } : stated;
+    const naming = this.adopted?.isForeign ? asItIs : envelope ? escapeField : escapeKey;
     for (const key of Object.keys(object)) if (key !== ENVELOPE) members.set(...this.entry(key, object[key], naming));
     return { kind: "group", isList: false, members, envelope, naming };
   }
 
-  private member(node: Tree): Member {
+  member(node: Tree): Member {
+    if (node instanceof Ambiguous) return this.adopted ? KEPT : this.member(this.settle(node));
     if (node === null) return NULL;
     if (node instanceof Float) return { kind: "attribute", of: "float", cells: [node.value], isScalar: true };
     if (typeof node !== "object") {
@@ -155,12 +180,12 @@ export class Planner {
   }
 
   private list(items: Tree[]): Member {
-    if (items.length >= LONG_LIST && items.every((item) => typeof item === "number" || item instanceof Float)) {
+    if (isLongList(items)) {
       const cells = items.map((item) => (item instanceof Float ? item.value : item));
       return { kind: "list", of: items.every(Number.isSafeInteger) ? "int" : "float", cells };
     }
     const members = new Map(items.map((item, index) => this.entry(index, item)));
-    return { kind: "group", isList: true, members, naming: this.isForeign ? asItIs : escapeKey };
+    return { kind: "group", isList: true, members, naming: this.adopted?.isForeign ? asItIs : escapeKey };
   }
 
   private checkText(cell: Cell, index?: number): void {

@@ -33,6 +33,7 @@ export interface StoredType {
 /** A dataset or an attribute, without its data. A null dataspace has no shape. */
 export interface Metadata extends StoredType {
   shape: number[] | null;
+  total_size?: number;
   maxshape: number[] | null;
   chunks: number[] | null;
   virtual_sources?: { file_name: string }[];
@@ -54,8 +55,10 @@ export interface Library {
   H5F_LIBVER_V18: number;
   H5F_LIBVER_LATEST: number;
   _malloc(bytes: number): number;
+  _H5Pfill_value_defined(creation: bigint, answer: number): number;
   _free(pointer: number): void;
   activate_throwing_error_handler(): void;
+  deactivate_throwing_error_handler(): void;
   get_plugin_search_paths(): string[];
   open(name: string, mode: number, trackOrder: boolean, oldest: number, newest: number): bigint;
   flush(file: bigint): void;
@@ -98,6 +101,16 @@ export interface Runtime {
   persist<T>(read: () => T): T;
   /** The code of a filter plugin. Throws a `BackendError` that says how to get it. */
   plugin(name: string): Uint8Array;
+}
+
+/** Runs calls whose failure is an answer, and so must not unwind the library. */
+export function quietly<T>(library: Library, task: () => T): T {
+  library.deactivate_throwing_error_handler();
+  try {
+    return task();
+  } finally {
+    library.activate_throwing_error_handler();
+  }
 }
 
 /** Lends heap memory. The heap may grow during any library call, so take views of it afterwards. */

@@ -2,6 +2,8 @@
 export const STANDS_FOR = "__ver_as__";
 /** The attribute of a recorded array that gives the axis along which it grows, unless that is the first. */
 export const APPEND_AXIS = "__ver_append_axis__";
+/** The attribute of a recorded dataset that counts how often elements that it had were overwritten. */
+export const EDITS = "__ver_edits__";
 /** The version of the markers, in the root's envelope. With it, the layout of a file tells every kind of value. */
 export const LAYOUT = 2;
 

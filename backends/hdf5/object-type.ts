@@ -1,4 +1,5 @@
 import type { H5File } from "./file.js";
+import { quietly } from "./library.js";
 import { MESSAGE, type ObjectHeaders } from "./object-header.js";
 
 export const OBJECT = { group: 0, dataset: 1, datatype: 2, brokenLink: 3, externalLink: 4 };
@@ -23,6 +24,6 @@ export function objectType(file: H5File, headers: ObjectHeaders, path: string, d
 }
 
 /** The target of a soft link. Asking takes as long as `get_type`, so deep down a link passes for what it leads to. */
-export function softTarget({ library, id }: H5File, path: string, type: number, depth: number): string | undefined {
-  return depth > DEEP && type !== OBJECT.brokenLink ? undefined : (library.get_symbolic_link(id, path) ?? undefined);
+export function softTarget({ library, id }: H5File, path: string, depth: number): string | undefined {
+  return depth > DEEP ? undefined : (quietly(library, () => library.get_symbolic_link(id, path)) ?? undefined);
 }

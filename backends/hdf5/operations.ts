@@ -1,7 +1,7 @@
 // What HDF5 can do and h5wasm does not bind. Call each inside `file.run`.
-import type { Slot } from "./connector.js";
+import { CallFailed, type Slot } from "./connector.js";
 import type { H5File } from "./file.js";
-import { type Library, withMemory } from "./library.js";
+import { type Library, quietly, withMemory } from "./library.js";
 
 /** The library's ids for the datatype, the dataspace and the creation properties of an object. */
 export interface Ids {
@@ -23,6 +23,8 @@ const QUESTIONS: Readonly<Record<string, Record<number, keyof Ids>>> = {
   askDataset: { 1: "creation", 2: "space", [ASK_TYPE]: "type" },
 };
 const ANSWER = 8;
+const USERS_FILL_VALUE = 2;
+const GROUP_KIND = 2;
 const ASK_ENCODING = 1;
 const LONGEST_MESSAGE = 2 ** 16 + 2;
 const ASK_EXISTENCE = 2;
@@ -39,7 +41,13 @@ function whileOpen<T>({ connector }: Library, ask: Slot, close: Slot, open: () =
       return status;
     },
     [close](object: number, transfer: bigint, request: number): number {
-      result = task({ ...ids, object, transfer });
+      try {
+        result = task({ ...ids, object, transfer });
+      } catch (error) {
+        // The carrier then fails too, and throws the library's own reason.
+        if (error instanceof CallFailed) return -1;
+        throw error;
+      }
       return connector.call(close, object, transfer, request);
     },
   };
@@ -49,6 +57,26 @@ function whileOpen<T>({ connector }: Library, ask: Slot, close: Slot, open: () =
 
 export function withAttribute<T>({ library, id }: H5File, path: string, name: string, task: (it: Opened) => T): T {
   const open = (): unknown => library.get_attribute_metadata(id, path, name);
+  return whileOpen(library, "askAttribute", "closeAttribute", open, task);
+}
+
+/** The library cannot write an attribute that was opened by its owner's path, so this opens the owner first. */
+export function withWritableAttribute<T>(file: H5File, path: string, name: string, task: (it: Opened) => T): T {
+  const { library } = file;
+  const { connector } = library;
+  const openAttribute = (parent: number, place: number, text: number, access: bigint, transfer: bigint): number =>
+    withMemory(library, 64, (self) => {
+      // A place begins with the kind of its object. Zeros after that mean the object itself.
+      library.HEAPU8.fill(0, self, self + 64);
+      const owner = connector.call("openObject", parent, place, self, transfer, 0);
+      if (owner === 0) return 0;
+      const attribute = connector.call("openAttribute", owner, self, text, access, transfer, 0);
+      const isGroup = connector.memory.getInt32(self, true) === GROUP_KIND;
+      connector.call(isGroup ? "closeGroup" : "closeDataset", owner, transfer, 0);
+      return attribute;
+    });
+  const open = (): unknown =>
+    connector.divert({ openAttribute } as never, () => library.get_attribute_metadata(file.id, path, name));
   return whileOpen(library, "askAttribute", "closeAttribute", open, task);
 }
 
@@ -132,17 +160,39 @@ export function describeType({ library, id }: H5File, type: bigint): Uint8Array 
   return message;
 }
 
-export function hasAttribute({ library, id }: H5File, path: string, name: string): boolean {
+/** Whether a dataset has a fill value other than the library's own. */
+export function hasFillValue(file: H5File, path: string): boolean {
+  const { library } = file;
+  return withMemory(library, 4, (answer) => {
+    withDataset(file, path, ({ creation }) => library._H5Pfill_value_defined(creation as bigint, answer));
+    return library.connector.memory.getInt32(answer, true) === USERS_FILL_VALUE;
+  });
+}
+
+export function hasAttribute(file: H5File, path: string, name: string): boolean {
+  return askForAttribute(file, path, name) === true;
+}
+
+/** Whether a path leads to an object, however many links on the way are broken. */
+export function leadsToObject(file: H5File, path: string): boolean {
+  return quietly(file.library, () => askForAttribute(file, path, "any")) !== undefined;
+}
+
+/** Undefined if the owner cannot be found. */
+function askForAttribute({ library, id }: H5File, path: string, name: string): boolean | undefined {
   const { connector } = library;
   return withMemory(library, 8, (answer) => {
+    library.HEAPU8[answer] = 0;
+    let status = -1;
     // Deleting and asking take the name at the same place.
     const actOnAttribute = (owner: number, place: number, action: number, ...rest: bigint[]): number => {
       connector.memory.setInt32(action, ASK_EXISTENCE, true);
       connector.memory.setUint32(action + ANSWER + 4, answer, true);
-      return connector.call("actOnAttribute", owner, place, action, ...rest);
+      status = connector.attempt("actOnAttribute", owner, place, action, ...rest);
+      return status;
     };
     connector.divert({ actOnAttribute } as never, () => library.delete_attribute(id, path, name));
-    return library.HEAPU8[answer] !== 0;
+    return status < 0 ? undefined : library.HEAPU8[answer] !== 0;
   });
 }
 

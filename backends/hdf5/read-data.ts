@@ -1,5 +1,6 @@
 import {
   type ArraySource,
+  BackendError,
   bytesToElements,
   copySpans,
   DTYPES,
@@ -16,9 +17,11 @@ import type { Document } from "./document.js";
 import { type H5File, hyperslab } from "./file.js";
 import { installFilter } from "./filters.js";
 import { type Metadata, type StoredType, withMemory } from "./library.js";
-import { convertingTo } from "./operations.js";
+import { EDITS } from "./names.js";
+import { convertingTo, hasAttribute, transferAttribute, withAttribute } from "./operations.js";
 import { countsOf, type Slab, slabsOf, whole } from "./slabs.js";
-import { newId } from "./templates.js";
+import type { Part } from "./source.js";
+import { newId, sharedId } from "./templates.js";
 
 /** Runs a read or a write of a dataset, so that the elements in memory are little-endian. */
 export function transfer(file: H5File, type: StoredType, call: () => void): void {
@@ -89,8 +92,8 @@ export function readElements(
 /** Every element of a dataset of any type, row-major. */
 export function readCells(document: Document, path: string, metadata: Metadata): Tree[] {
   const shape = metadata.shape ?? [];
-  const cells: Tree[] = [];
-  document.use((file) => {
+  return document.use((file) => {
+    const cells: Tree[] = [];
     const reader = new CellReader(file.library, metadata, document.context.options.encoding, document.spend);
     // A text takes more of the library's memory than its pointer shows.
     const slabs = slabsOf(whole(shape), Math.max(metadata.size, 64));
@@ -98,28 +101,50 @@ export function readCells(document: Document, path: string, metadata: Metadata):
       read();
       for (const cell of reader.read(pointer, count)) cells.push(cell);
     });
+    return cells;
   });
-  return cells;
 }
 
-/** Where a lazy array's data is. */
+/** Where a lazy array's data is. It moves on when the file is saved over. */
 export class ArrayOrigin {
+  part: Part | undefined;
+
   constructor(
-    readonly document: Document,
-    readonly path: string,
+    public document: Document,
+    public path: string,
+    public metadata: Metadata,
+    /** The dataset's count of edits at the time. */
+    public edits = 0,
   ) {}
 }
 
+/** How often a recording has overwritten elements of a dataset. */
+export function editsOf(file: H5File, path: string): number {
+  const { library, id } = file;
+  if (!hasAttribute(file, path, EDITS)) return 0;
+  if (library.get_attribute_metadata(id, path, EDITS).total_size !== 1) return NaN;
+  return withMemory(library, 8, (pointer) => {
+    const type = sharedId(file, "float64");
+    withAttribute(file, path, EDITS, (it) => transferAttribute(library, "read", { ...it, type }, pointer));
+    return library.connector.memory.getFloat64(pointer, true);
+  });
+}
+
 /** A dataset as the source of a lazy array. */
-export function datasetSource(document: Document, path: string, metadata: Metadata, dtype: DType): ArraySource {
-  const shape = Object.freeze([...(metadata.shape ?? [])]);
-  let isCounted = document.context.options.preload === undefined;
+export function datasetSource(origin: ArrayOrigin, dtype: DType): ArraySource {
+  const shape = Object.freeze([...(origin.metadata.shape ?? [])]);
+  let isCounted = origin.document.context.options.preload === undefined;
   return {
     dtype,
     shape,
-    origin: new ArrayOrigin(document, path),
+    origin,
     read: (spans) =>
-      document.use((file) => {
+      origin.document.use((file) => {
+        const { document, path, metadata } = origin;
+        if (document.place.isLive && file.guarded(() => editsOf(file, path)) !== origin.edits)
+          throw new BackendError(`the recording has overwritten ${path} since it was loaded, so load it again.`, {
+            file: document.place.identity,
+          });
         const count = elementCount(countsOf(spans));
         if (isCounted || count < elementCount(shape)) document.allow(count * metadata.size);
         else {

@@ -14,7 +14,8 @@ import { dtypeOf, STAND_INS } from "./datatypes.js";
 import type { Document } from "./document.js";
 import type { FoundAttribute, FoundDataset } from "./found.js";
 import { CLASS, type Metadata } from "./library.js";
-import { datasetSource, readCells } from "./read-data.js";
+import { EDITS } from "./names.js";
+import { ArrayOrigin, datasetSource, readCells } from "./read-data.js";
 
 /** Who wrote a part of a file: hashpin, whose markers leave no doubt, Python's `versionable`, or anything else. */
 export type Author = "hashpin" | "versionable" | "other";
@@ -65,7 +66,13 @@ function arrayOrNames(array: NDArray, names: () => Tree): Ambiguous {
   return new Ambiguous(Object.defineProperty([array], 1, { get, enumerable: true }));
 }
 
-export function readDataset(document: Document, found: FoundDataset, author: Author): Tree {
+export function originOfDataset(document: Document, { path, metadata, attributes }: FoundDataset): ArrayOrigin {
+  const edits = attributes.get(EDITS);
+  return new ArrayOrigin(document, path, metadata, edits?.kind === "attribute" ? Number(edits.cells[0]) : 0);
+}
+
+/** `origin` is for the array, if it is one. */
+export function readDataset(document: Document, found: FoundDataset, author: Author, origin: ArrayOrigin): Tree {
   const { path, metadata, standsFor } = found;
   const { shape, size, chunks } = metadata;
   if (!shape) return null;
@@ -83,12 +90,12 @@ export function readDataset(document: Document, found: FoundDataset, author: Aut
 
   const meant = standsFor === "list" ? "bool" : (standsFor as DType);
   const dtype = typeof meant === "string" && STAND_INS[meant] === stored ? meant : stored;
-  const source = datasetSource(document, path, metadata, dtype);
+  const source = datasetSource(origin, dtype);
   const array = lazyArray(source);
   if (found.attributes.size > 0) array.attrs = readAttrs(found, document);
   const list = (): Tree => {
     spendOnLists(document, shape, size);
-    return toCells(lazyArray(source).data, dtype);
+    return toCells(lazyArray(datasetSource(originOfDataset(document, found), dtype)).data, dtype);
   };
   const mayBeList = shape.length === 1 && DTYPES[dtype].parts === 1;
   if (standsFor === "list" && mayBeList) return list();

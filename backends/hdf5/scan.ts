@@ -9,7 +9,7 @@ import { CLASS, type Metadata, withMemory } from "./library.js";
 import { APPEND_AXIS, childPath, STANDS_FOR } from "./names.js";
 import { ObjectHeaders } from "./object-header.js";
 import { OBJECT, objectType, softTarget } from "./object-type.js";
-import { hasAttribute, transferAttribute, withAttribute } from "./operations.js";
+import { hasAttribute, leadsToObject, transferAttribute, withAttribute } from "./operations.js";
 
 /** Steps run in batches, each under one guard. */
 const BATCH_MILLISECONDS = 100;
@@ -102,8 +102,9 @@ class Scanner {
 
   private child({ path: parent, members, softLinks, datatypes }: FoundGroup, name: string, depth: number): void {
     const path = childPath(parent, name);
-    const type = objectType(this.file, this.headers, path, depth);
-    const target = type < 0 ? undefined : softTarget(this.file, path, type, depth);
+    const target = softTarget(this.file, path, depth);
+    const isBroken = target !== undefined && !leadsToObject(this.file, path);
+    const type = isBroken ? OBJECT.brokenLink : objectType(this.file, this.headers, path, depth);
     if (target !== undefined) softLinks.set(name, target);
     if (type === OBJECT.datatype) datatypes.set(name, this.headers.addressOf(path));
     else if (target === undefined) add(members, name, this.object(path, type, depth) as Found);

@@ -10,10 +10,11 @@ import {
   sourceOf,
   type TypedArray,
 } from "hashpin/backend";
-import { storedTypeOf, TEXT } from "./datatypes.js";
+import { hasBigEndianEnum, storedTypeOf, TEXT } from "./datatypes.js";
 import { type H5File, hyperslab } from "./file.js";
 import type { Cell, CellKind } from "./layout.js";
 import { CLASS, type Library, type StoredType, withMemory } from "./library.js";
+import { createWith, withDataset } from "./operations.js";
 import { transfer } from "./read-data.js";
 import { countsOf, slabsOf, whole } from "./slabs.js";
 
@@ -137,9 +138,13 @@ export function writeSlabs(
 ): void {
   const { library, id } = file;
   for (const { selected, stored } of slabsOf(spans, content.type.size, chunks))
-    content.lend(library, selected, (pointer) =>
-      transfer(file, { littleEndian: true, ...storedType }, () =>
-        library.set_dataset_data(id, path, ...hyperslab(stored), BigInt(pointer)),
-      ),
-    );
+    content.lend(library, selected, (pointer) => {
+      const write = (): void => library.set_dataset_data(id, path, ...hyperslab(stored), BigInt(pointer));
+      if (storedType.littleEndian !== false || !hasBigEndianEnum(storedType)) return write();
+      // The library converts an enum to numbers, but not back.
+      const { size } = storedType;
+      const end = pointer + elementCount(countsOf(stored)) * size;
+      for (let at = pointer; at < end; at += size) library.HEAPU8.subarray(at, at + size).reverse();
+      withDataset(file, path, ({ type }) => transfer(file, storedType, () => createWith(library, { type }, write)));
+    });
 }

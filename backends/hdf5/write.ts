@@ -20,6 +20,8 @@ export interface Growth {
 
 export interface WriteSettings {
   readonly filter: Filter | undefined;
+  /** The filter is that of a file, so its plugin is not needed until an array is written. */
+  readonly isFilterInherited?: boolean;
   /** Given for a recording, in which every dataset can be resized. */
   readonly growthOf?: (path: string, member: List | ArrayMember, content: Content) => Growth;
   readonly onArray?: (array: NDArray, path: string) => void;
@@ -47,7 +49,7 @@ export class MemberWriter {
     private readonly file: H5File,
     private readonly settings: WriteSettings,
   ) {
-    if (settings.filter) installFilter(file, settings.filter.id);
+    if (settings.filter && !settings.isFilterInherited) installFilter(file, settings.filter.id);
   }
 
   /** Writes the members of a group that exists. */
@@ -68,7 +70,7 @@ export class MemberWriter {
     else if (member.kind === "group") {
       this.file.library.create_group(this.file.id, path, name !== ENVELOPE && tracksOrder(member, this.isRecording));
       this.fill(path, member);
-    } else this.dataset(path, member);
+    } else if (member.kind !== "kept") this.dataset(path, member);
   }
 
   private get isRecording(): boolean {
@@ -82,15 +84,20 @@ export class MemberWriter {
     else createWith(this.file.library, { type: sharedId(this.file, dtype) }, () => create(PLACEHOLDER));
   }
 
-  private attribute(path: string, name: string, member: Omit<Attribute, "kind">): void {
+  typedAttribute(path: string, name: string, { type, shape, lend }: Content): void {
     const { library, id } = this.file;
-    const { type, shape, lend } = cellContent(member.of, member.cells, member.isScalar);
-    const create = (given: StoredType): void =>
+    this.creating(type, (given) =>
       lend(library, [], (pointer) =>
         library.create_attribute(id, path, name, BigInt(pointer), { ...given, shape: shape.map(BigInt) }),
-      );
-    if (member !== NULL) this.creating(type, create);
-    else createWith(library, { space: sharedId(this.file, "null") }, () => create(storedTypeOf("float32")), true);
+      ),
+    );
+  }
+
+  private attribute(path: string, name: string, member: Omit<Attribute, "kind">): void {
+    const content = cellContent(member.of, member.cells, member.isScalar);
+    const create = (): void => this.typedAttribute(path, name, { ...content, type: storedTypeOf("float32") });
+    if (member !== NULL) this.typedAttribute(path, name, content);
+    else createWith(this.file.library, { space: sharedId(this.file, "null") }, create, true);
   }
 
   private dataset(path: string, member: List | ArrayMember): void {
@@ -102,6 +109,7 @@ export class MemberWriter {
     const isWorthCompressing =
       member.kind === "array" ? count > 0 || growth : !type.vlen && count >= SHORTEST_COMPRESSED_LIST;
     const filter = isWorthCompressing ? this.settings.filter : undefined;
+    if (filter) installFilter(this.file, filter.id);
     const bytes = count * type.size;
     const isLarge = bytes > SLAB_BYTES;
     const attrs = planAttrs(member.kind === "array" ? (member.array.attrs ?? {}) : {});

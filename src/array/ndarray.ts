@@ -3,6 +3,7 @@ import { invalid } from "../base/errors.js";
 import { ARRAY_SOURCE } from "../base/marks.js";
 import { isObject, isPlainObject } from "../base/objects.js";
 import { show } from "../base/show.js";
+import { originOf, withOrigin } from "../base/sources.js";
 import { type Attrs, copyAttrs, hasAttrs } from "./attrs.js";
 import { display } from "./display.js";
 import { DTYPE_NAMES, DTYPES, type DType, type DTypeData, dtypeOfClass, isDType, type TypedArray } from "./dtype.js";
@@ -142,7 +143,7 @@ export class NDArray<D extends DType = DType, A extends object = object> {
   withAttrs<B extends object>(attrs: B): NDArray<D, B> {
     const array = this.#source ? lazyArray(this.#source) : new NDArray(this.data, this.shape, this.dtype);
     array.attrs = attrs as Attrs;
-    return array as never;
+    return withOrigin(array, originOf(this)) as never;
   }
 
   /** @internal */
@@ -243,7 +244,7 @@ export class NDArray<D extends DType = DType, A extends object = object> {
 export function lazyArray(source: ArraySource, moved?: NDArray): NDArray {
   const array = moved ?? new NDArray(new DTYPES[source.dtype].Data(0), undefined, source.dtype);
   array[ARRAY_SOURCE] = source;
-  return array;
+  return withOrigin(array, source.origin);
 }
 
 /** Gives `made`, a new array that stands for `original` or a part of it, a copy of its attributes. */

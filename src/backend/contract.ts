@@ -1,4 +1,5 @@
 import { DefinitionError, type PathKey } from "../base/errors.js";
+import type { Source } from "../base/sources.js";
 import type { Schema } from "../schema/description.js";
 import type { Limits } from "../tree/limits.js";
 import type { NativeKind, TreeObject } from "../tree/nodes.js";
@@ -8,6 +9,8 @@ export interface EncodeContext {
   /** The schema of the root's class. */
   readonly schema: Schema;
   readonly options: Readonly<EncodeOptions>;
+  /** What `rememberSource` tied to the tree that the value was loaded from. */
+  readonly source?: Source | undefined;
   /** The file that is being saved, if any. */
   readonly file: string | undefined;
 }
@@ -71,7 +74,7 @@ export interface Backend extends BackendTraits {
     context: EncodeContext,
     target?: string,
   ): Promise<(() => void) | undefined>;
-  /** Asked about a file that has just been loaded, before it is rewritten or converted. */
+  /** Asked about a file that has just been loaded, before it is rewritten or converted, unless its value has a `Source`. */
   survey?(path: string, context: DecodeContext): Survey | Promise<Survey>;
   /** Marks a text format that people edit. A rewrite keeps its line ends, and a backup of comments that it would lose. */
   comments?(text: string): string[];

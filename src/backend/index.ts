@@ -11,6 +11,7 @@ export { BackendError, CycleError, formatPath, HashpinError, LimitError, type Pa
 export { fileError } from "../base/file-errors.js";
 export { inOrder, startsWithDigit } from "../base/key-order.js";
 export { isPlainObject, setOwn } from "../base/objects.js";
+export { originOf, rememberSource, type Source, withOrigin } from "../base/sources.js";
 export { arrayFromJson, arrayToJson, arrayToJsonText } from "../tree/array-json.js";
 export { attrsFromJson, attrsToJson } from "../tree/attrs-json.js";
 export { ENVELOPE, toPointer } from "../tree/keys.js";
@@ -18,11 +19,13 @@ export { type Limits, parserDepth, pastLimit, tooDeep } from "../tree/limits.js"
 export {
   Ambiguous,
   Commented,
+  Deferred,
   Float,
   type NativeKind,
   narrowInteger,
   type Tree,
   type TreeObject,
+  Unreadable,
   Vector,
 } from "../tree/nodes.js";
 export { packedColumn } from "../tree/packed-texts.js";

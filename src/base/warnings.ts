@@ -8,6 +8,7 @@ export interface Warning {
     | "VERSION_IGNORED"
     | "TAG_IGNORED"
     | "NOT_REWRITTEN"
+    | "LEFT_OUT"
     | "RECORD_SKIPPED"
     | "UNKNOWN_OPTION"
     | "COMMENTS_LOST"

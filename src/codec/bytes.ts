@@ -18,6 +18,7 @@ import type { AnyClassOf } from "../schema/type.js";
 import { pastLimit, resolveLimits } from "../tree/limits.js";
 import type { TreeObject } from "../tree/nodes.js";
 import { type DocumentOrigin, finalError, readDocument, writeDocument } from "./document.js";
+import { sourceOfValue } from "./source.js";
 
 /** Whatever a backend threw, as one of our errors. `start` is the document's first bytes, to tell what it really is. */
 export function backendError(
@@ -38,7 +39,7 @@ export function backendError(
 }
 
 export function encodeContext(value: object, options: EncodeOptions, file?: string): EncodeContext {
-  return { schema: schemaOf(definitionOfValue(value) as Definition), options, file };
+  return { schema: schemaOf(definitionOfValue(value) as Definition), options, file, source: sourceOfValue(value) };
 }
 
 export function decodeContext(

@@ -25,6 +25,7 @@ import { type Origin, Reader } from "./read/reader.js";
 import { fitStructs, structsOf } from "./read/structs.js";
 import { readValue } from "./read/value.js";
 import { selectionOf } from "./selection.js";
+import { tieToSource } from "./source.js";
 import { VIEWER, writeInstance } from "./write/instance.js";
 import { checkNamedVersions } from "./write/named-versions.js";
 import { checkReferences } from "./write/older.js";
@@ -166,6 +167,7 @@ export function readDocument(
     }
     if (reader.issues.length > 0) throw new ValidationError(withLines(reader, origin), { cause: reader.cause });
     reader.deliverWarnings();
+    tieToSource(value as object, reader.source);
     return {
       value: value as object,
       version: reader.version ?? versionIn(tree),

@@ -4,7 +4,6 @@ import { dirname, join, resolve } from "node:path";
 import type { SaveOptions } from "../backend/file-options.js";
 import { checkOptions, optionNames } from "../backend/option-names.js";
 import type { ReadOptions } from "../backend/options.js";
-import { backendFor } from "../backend/registry.js";
 import { BackendError, invalid, messageOf, ValidationError } from "../base/errors.js";
 import { fileError } from "../base/file-errors.js";
 import { DEFINITION } from "../base/marks.js";
@@ -13,6 +12,7 @@ import { show } from "../base/show.js";
 import { deliver } from "../base/warnings.js";
 import { realTarget } from "../io/atomic.js";
 import { type FilePath, toFile } from "../io/paths.js";
+import { backendOf } from "../io/signature.js";
 import { sameBytes } from "../io/unchanged.js";
 import { copyValue } from "../schema/defaults.js";
 import {
@@ -124,7 +124,7 @@ class Config implements ConfigFile<object> {
   };
 
   async #open(): Promise<Store> {
-    const backend = await backendFor(this.path, this.#options.backend).load();
+    const backend = await backendOf(this.path, this.#options.backend).load();
     return new Store(this.#Class, this.path, backend, this.#options);
   }
 

@@ -10,6 +10,7 @@ import type { Warning } from "../base/warnings.js";
 import { deliver } from "../base/warnings.js";
 import { checkSize, decodeContext, decodeTree } from "../codec/bytes.js";
 import { type Loaded, readDocument } from "../codec/document.js";
+import { sourceOfValue, tieToSource } from "../codec/source.js";
 import { inTurn, realTarget, replaceFile, writeChunks } from "../io/atomic.js";
 import { keepBackup, readIfPresent } from "../io/backup.js";
 import { rewrite, surveyOf } from "../io/rewrite.js";
@@ -90,7 +91,8 @@ export class Store {
     const { file, options, backend } = this;
     const sharedRefs = options.sharedRefs ?? old.loaded?.shared;
     const parsed = old.tree === undefined ? undefined : old.bytes;
-    const { keep, loses } = parsed ? await surveyOf(file, backend, options) : { keep: {}, loses: [] };
+    if (old.loaded && !sourceOfValue(value)) tieToSource(value, sourceOfValue(old.loaded.value));
+    const { keep, loses } = parsed ? await surveyOf(file, backend, options, value) : { keep: {}, loses: [] };
     const { bytes, losesComments } = await rewrite(value, parsed, backend, { ...keep, ...options, sharedRefs }, file);
     if (sameBytes(bytes, old.bytes)) return true;
 

@@ -2,7 +2,6 @@ import { type FileHandle, open } from "node:fs/promises";
 import type { DecodeContext } from "../backend/contract.js";
 import type { LoadOptions } from "../backend/file-options.js";
 import { checkOptions } from "../backend/option-names.js";
-import { backendFor } from "../backend/registry.js";
 import { emptyFile } from "../backend/text.js";
 import { DefinitionError, inFile, invalid, VersionError } from "../base/errors.js";
 import { fileError } from "../base/file-errors.js";
@@ -16,6 +15,7 @@ import type { AnyClassOf, ValueOf } from "../schema/type.js";
 import { hasEnvelope, openInstance } from "../tree/envelope.js";
 import { ENVELOPE } from "../tree/keys.js";
 import { type FilePath, toFile } from "./paths.js";
+import { backendOf } from "./signature.js";
 import { startReading } from "./unchanged.js";
 
 const SNIFFED_BYTES = 512;
@@ -66,7 +66,7 @@ export async function readTree(
   file: string,
   options: LoadOptions,
 ): Promise<{ tree: unknown; origin: DocumentOrigin }> {
-  const backend = await backendFor(file, options.backend).load();
+  const backend = await backendOf(file, options.backend).load();
   const context = decodeContext(Classes, options, file);
   const bytes = await readBytes(file, !backend.readFile, context);
   if (!backend.readFile) return decodeTree(bytes, backend, context);

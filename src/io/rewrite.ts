@@ -5,6 +5,7 @@ import { joinChunks } from "../base/chunks.js";
 import { decodeExactly, encodeUtf8 } from "../base/encodings.js";
 import { backendError, decodeContext, encodeContext, encodeTree } from "../codec/bytes.js";
 import { writeDocument } from "../codec/document.js";
+import { sourceOfValue } from "../codec/source.js";
 
 export interface Rewritten {
   readonly bytes: Uint8Array;
@@ -17,7 +18,14 @@ export function isTextFormat({ name, comments }: Backend): boolean {
 }
 
 /** What a rewrite must keep of a file that has just been loaded, and what it would lose. */
-export async function surveyOf(file: string, backend: Backend, options: ReadOptions): Promise<Required<Survey>> {
+export async function surveyOf(
+  file: string,
+  backend: Backend,
+  options: ReadOptions,
+  value?: object,
+): Promise<Required<Survey>> {
+  // The backend then keeps the layout by itself, and refuses what it cannot keep.
+  if (value && sourceOfValue(value)) return { keep: {}, loses: [] };
   try {
     const { keep = {}, loses = [] } = (await backend.survey?.(file, decodeContext([], options, file))) ?? {};
     return { keep, loses };

@@ -1,11 +1,14 @@
 import type { SaveOptions } from "../backend/file-options.js";
 import { checkOptions } from "../backend/option-names.js";
-import { backendFor } from "../backend/registry.js";
 import { fileError } from "../base/file-errors.js";
+import { deliver } from "../base/warnings.js";
 import { backendError, encodeContext, encodeTree } from "../codec/bytes.js";
 import { writeDocument } from "../codec/document.js";
+import { sourceOfValue } from "../codec/source.js";
 import { inTurn, type ReplaceOptions, realTarget, replaceFile, writeChunks } from "./atomic.js";
+import { leftOutOf } from "./left-out.js";
 import { type FilePath, toFile } from "./paths.js";
+import { backendOf } from "./signature.js";
 
 /**
  * Saves an instance atomically and durably: the path holds the old file or the new one, whole.
@@ -34,9 +37,11 @@ export async function saveChecked(
   options: SaveOptions,
   { prepare, verify, madeFrom }: Checks = {},
 ): Promise<void> {
-  const entry = backendFor(file, options.backend);
+  const entry = backendOf(file, options.backend, sourceOfValue(value)?.format);
   const tree = writeDocument(value, entry.traits, options, file);
   const context = encodeContext(value, options, file);
+  const leftOut = leftOutOf(value, entry.traits.name, file);
+  if (leftOut) deliver(leftOut, options);
   try {
     const target = realTarget(file);
     await inTurn(target, async () => {

@@ -1,6 +1,5 @@
 import { readFile } from "node:fs/promises";
 import type { LoadOptions } from "../backend/file-options.js";
-import { backendFor } from "../backend/registry.js";
 import { placed } from "../base/errors.js";
 import { fileError } from "../base/file-errors.js";
 import type { Warning } from "../base/warnings.js";
@@ -11,6 +10,7 @@ import { inTurn, realTarget, replaceFile, writeChunks } from "./atomic.js";
 import { keepBackup } from "./backup.js";
 import { isTextFormat, rewrite, surveyOf } from "./rewrite.js";
 import { saveChecked } from "./save.js";
+import { backendOf } from "./signature.js";
 import { FileChanged, type Reading } from "./unchanged.js";
 
 type Upgraded = Loaded & { readonly tree: unknown; readonly versionIgnored: boolean };
@@ -26,8 +26,8 @@ async function writeBack(
   if (versionIgnored)
     return notRewritten("it states another version than the assumed one. Save the value to accept that.");
   const { file } = madeFrom;
-  const backend = await backendFor(file, options.backend).load();
-  const { keep, loses } = await surveyOf(file, backend, options);
+  const backend = await backendOf(file, options.backend).load();
+  const { keep, loses } = await surveyOf(file, backend, options, value);
   const lost = fellBack ? "a value that a fallback replaced" : loses[0];
   if (lost) return notRewritten(`${lost} would be lost. Save the value to accept that.`);
   const settings = { ...keep, limits: options.limits, encoding: options.encoding, sharedRefs: shared };

@@ -5,6 +5,7 @@ import type { Definition } from "../schema/definition.js";
 import type { TypeNode } from "../schema/type-node.js";
 import { Walk } from "../schema/walk.js";
 import type { Session } from "./session.js";
+import { cannotEdit } from "./updates.js";
 
 /** Ties an object of a recording's value to its place in the file. */
 export class Binding {
@@ -69,6 +70,7 @@ export class Binding {
   checkEditable(): void {
     this.session.checkOpen();
     this.checkCurrent();
+    if (this.session.isKept(this.path)) throw cannotEdit(this.keys);
   }
 
   /** Checks the rules of this place and of those around it, for the value that an edit would leave here. */

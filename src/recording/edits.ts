@@ -1,5 +1,5 @@
 import { type Cell, type Group, type List, type Member, Planner } from "../../backends/hdf5/layout.js";
-import { asItIs, childPath } from "../../backends/hdf5/names.js";
+import { childPath } from "../../backends/hdf5/names.js";
 import { hdf5Traits } from "../../backends/traits.js";
 import { DTYPES } from "../array/dtype.js";
 import { NDArray, sourceOf, withAttrsOf } from "../array/ndarray.js";
@@ -83,7 +83,7 @@ function asCells(list: List, members: readonly (Member | undefined)[]): Cell[] |
 const firstUnwritten = new WeakMap<List, number>();
 
 function storeCells(
-  { session, path, place, parent, key }: Binding,
+  { session, path, place, parent, key, keys }: Binding,
   list: List,
   start: number,
   members: (Member | undefined)[],
@@ -93,6 +93,7 @@ function storeCells(
     throw new BackendError(`this is stored as a list of ${list.of}, and a recording cannot change that.`, {
       path: place,
     });
+  session.newUpdate().checkFits(path, cells, [...keys, start], list);
   for (const [index, cell] of cells.entries()) (list.cells as Cell[])[start + index] = cell;
   const from = Math.min(start, (session.deferred.has(path) ? firstUnwritten.get(list) : undefined) ?? start);
   firstUnwritten.set(list, from);
@@ -106,7 +107,7 @@ function storeCells(
 /** Writes parts of a container, all or none. A tree that is undefined removes its part. */
 export function store(container: Binding, parts: readonly (readonly [PathKey, Tree | undefined])[]): void {
   const { session, path, keys, naming } = container;
-  const planner = new Planner([...keys], false, naming === asItIs);
+  const planner = new Planner([...keys], false, session.setup.adopted);
   const entries = parts.map(([key, tree]): [string, Member | undefined] =>
     tree === undefined ? [naming(String(key)), undefined] : planner.entry(key, tree, naming),
   );

@@ -40,7 +40,7 @@ export function attach(container: Binding, { key, value, binding }: Part): unkno
 
 function liveCopy(binding: Binding, value: object): unknown {
   const { spec } = binding.type;
-  if (spec.kind === "ndarray") {
+  if (spec.kind === "ndarray" && !binding.session.isKept(binding.path)) {
     const array = value as NDArray;
     const { appendAxis = 0 } = optionsFor(binding.session.setup.options, binding.path, array.shape);
     return watchAttrs(binding, withAttrsOf(array, lazyArray(new RecordedArray(binding, array, appendAxis))));

@@ -1,15 +1,18 @@
 import { existsSync } from "node:fs";
 import { Document } from "../../backends/hdf5/document.js";
+import { isOurOwn, planEdits, writeEdited } from "../../backends/hdf5/edit/index.js";
 import { H5File } from "../../backends/hdf5/file.js";
 import { filterFor } from "../../backends/hdf5/filters.js";
 import type { FoundGroup } from "../../backends/hdf5/found.js";
 import { type Group, planDocument } from "../../backends/hdf5/layout.js";
+import { followSave } from "../../backends/hdf5/load.js";
 import { hdf5 } from "../../backends/hdf5/node/backend.js";
 import { onDisk } from "../../backends/hdf5/node/disk.js";
 import { DiskStorage } from "../../backends/hdf5/node/disk-storage.js";
 import { lock } from "../../backends/hdf5/node/lock.js";
 import { runtime } from "../../backends/hdf5/node/runtime.js";
 import { scan } from "../../backends/hdf5/scan.js";
+import { FileSource } from "../../backends/hdf5/source.js";
 import { MemberWriter } from "../../backends/hdf5/write.js";
 import { checkOptions, optionNames } from "../backend/option-names.js";
 import { BackendError, invalid, VersionError } from "../base/errors.js";
@@ -19,6 +22,7 @@ import type { Dict } from "../base/objects.js";
 import { show } from "../base/show.js";
 import { decodeContext } from "../codec/bytes.js";
 import { writeDocument } from "../codec/document.js";
+import { sourceOfValue } from "../codec/source.js";
 import { inTurn, realTarget, replaceFile } from "../io/atomic.js";
 import { loadFile } from "../io/load.js";
 import { type FilePath, toFile } from "../io/paths.js";
@@ -26,6 +30,8 @@ import { FileChanged, type Reading, startReading } from "../io/unchanged.js";
 import { classOfValue, requireClass } from "../schema/definition.js";
 import type { ClassOf } from "../schema/type.js";
 import { classType } from "../schema/type-node.js";
+import type { TreeObject } from "../tree/nodes.js";
+import { adopt } from "./adopt.js";
 import { Binding } from "./binding.js";
 import { mapArrays, RECORDING_TRAITS, withEveryField, withoutData } from "./edits.js";
 import { checkArrayPaths, growthFor } from "./growth.js";
@@ -37,29 +43,61 @@ import { Session, type SessionSetup } from "./session.js";
 
 const OPTIONS = optionNames<RecordingOptions>({ arrays: true, flushInterval: true, overwrite: true });
 
-function setupFor(value: object, name: string, target: string, options: SessionOptions): SessionSetup {
-  const { flushInterval = 0, compression } = options;
+/** Checks a value and the options, and gives the tree that is to be recorded. */
+function treeOf(value: object, options: SessionOptions): TreeObject {
+  const { flushInterval = 0 } = options;
   if (typeof flushInterval !== "number" || !(flushInterval >= 0))
     throw invalid(`flushInterval: expected milliseconds, found ${show(flushInterval)}`);
-  const planned = planDocument(writeDocument(value, RECORDING_TRAITS, withEveryField(options)));
+  const tree = writeDocument(value, RECORDING_TRAITS, withEveryField(options));
   if (!canBeLive(value)) throw invalid("a frozen or adapted instance cannot report its edits. Record a plain class.");
   checkRecordable(classOfValue(value)[DEFINITION]);
   checkArrayPaths(options, classOfValue(value)[DEFINITION]);
-  const root: Group = { ...planned, envelope: { ...planned.envelope, recording: 1 } };
-  return { name, target, root, options, settings: { filter: filterFor(compression), growthOf: growthFor(options) } };
+  return tree;
 }
 
-async function writeAnew({ target, root, settings }: SessionSetup, madeFrom?: Reading): Promise<void> {
-  await replaceFile(
-    target,
-    async (_descriptor, temporary) =>
-      new DiskStorage(temporary, "r+").closeAfter((storage) =>
-        new H5File(runtime, storage, "create").closeAfter((file) =>
-          file.run(() => new MemberWriter(file, settings).fill("/", root)),
-        ),
-      ),
-    { madeFrom },
+async function fill(target: string, write: (storage: DiskStorage) => void, madeFrom?: Reading): Promise<void> {
+  await replaceFile(target, async (_descriptor, temporary) => new DiskStorage(temporary, "r+").closeAfter(write), {
+    madeFrom,
+  });
+}
+
+/** Makes the file hold a value. `resumed` is given if it is the one that the value was read from. */
+async function prepareFile(
+  value: object,
+  given: Pick<SessionSetup, "name" | "target" | "options">,
+  resumed?: { found: FoundGroup; reading: Reading },
+): Promise<SessionSetup> {
+  const { name, target, options } = given;
+  const tree = treeOf(value, options);
+  const source = sourceOfValue(value);
+  const growthOf = growthFor(options);
+  const isRecording = resumed !== undefined && hasEnvelopeKey(resumed.found, "recording");
+  const fillUnless = async (isReady: boolean, write: (storage: DiskStorage) => void): Promise<void> => {
+    if (!isReady) await fill(target, write, resumed?.reading);
+    else if (!resumed?.reading.isCurrent()) throw new FileChanged(name);
+  };
+  if (source instanceof FileSource && !isOurOwn(source)) {
+    const plan = planEdits(source, tree, options, { growthOf });
+    await fillUnless(isRecording && plan.isEmpty, (storage) => writeEdited(plan, storage));
+    const document = new Document(runtime, onDisk(target), source.document.context);
+    const written = resumed ? source : new FileSource(document);
+    followSave(written, resumed ? tree : {}, document);
+    const root = asRecording(adopt(tree, written.root));
+    return { ...given, root, settings: plan.settings, adopted: { isForeign: written.root.author === "other" } };
+  }
+  const root = asRecording(planDocument(tree));
+  const inherited = resumed && source instanceof FileSource ? source.compression : undefined;
+  const settings = { filter: filterFor(options.compression ?? inherited), growthOf };
+  await fillUnless(isRecording && fits(resumed.found, root), (storage) =>
+    new H5File(runtime, storage, "create").closeAfter((file) =>
+      file.run(() => new MemberWriter(file, settings).fill("/", root)),
+    ),
   );
+  return { ...given, root, settings };
+}
+
+function asRecording(root: Group): Group {
+  return { ...root, envelope: { ...root.envelope, recording: 1 } };
 }
 
 function start<T extends object>(value: T, setup: SessionSetup, unlock: () => void): Recording<T> {
@@ -124,9 +162,7 @@ export async function createRecording<T extends object>(
   return open(name, async (target) => {
     if (!options.overwrite && existsSync(target))
       throw new BackendError("the file exists. Add to it with resumeRecording, or pass overwrite: true.");
-    const setup = setupFor(value, name, target, options);
-    await writeAnew(setup);
-    return { value, setup };
+    return { value, setup: await prepareFile(value, { name, target, options }) };
   });
 }
 
@@ -155,9 +191,8 @@ export async function resumeRecording<T extends object>(
     const found = scan(new Document(runtime, onDisk(name), decodeContext([], { limits })), "/") as FoundGroup;
     if (hasEnvelopeKey(found, "format"))
       throw new BackendError("a recording cannot hold tables or shared references. Save the file without them first.");
-    const setup = setupFor(value, name, target, { ...options, appendAxes: appendAxesIn(found) });
-    if (!hasEnvelopeKey(found, "recording") || !fits(found, setup.root)) await writeAnew(setup, reading);
-    else if (!reading.isCurrent()) throw new FileChanged(name);
+    const settings = { ...options, appendAxes: appendAxesIn(found) };
+    const setup = await prepareFile(value, { name, target, options: settings }, { found, reading });
     return { value: value as T, setup };
   });
 }

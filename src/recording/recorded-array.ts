@@ -1,6 +1,6 @@
 import type { H5File } from "../../backends/hdf5/file.js";
 import type { Metadata } from "../../backends/hdf5/library.js";
-import { datasetSource, readElements } from "../../backends/hdf5/read-data.js";
+import { ArrayOrigin, datasetSource, editsOf, readElements } from "../../backends/hdf5/read-data.js";
 import { countsOf, whole } from "../../backends/hdf5/slabs.js";
 import { arrayContent } from "../../backends/hdf5/write-data.js";
 import { elementsToBytes } from "../array/bytes.js";
@@ -8,6 +8,8 @@ import { DTYPES, type DType, type TypedArray } from "../array/dtype.js";
 import { type ArraySource, NDArray } from "../array/ndarray.js";
 import { copySpans, elementCount, type Span } from "../array/ranges.js";
 import { BackendError } from "../base/errors.js";
+import { checkShape } from "../schema/array-type.js";
+import { Walk } from "../schema/walk.js";
 import type { Binding } from "./binding.js";
 import { rewrite } from "./updates.js";
 
@@ -50,7 +52,9 @@ export class RecordedArray implements ArraySource {
     this.binding.checkCurrent();
     const metadataIn = ({ library, id }: H5File): Metadata => library.get_dataset_metadata(id, path);
     if (finished)
-      return finished.use((file) => datasetSource(finished, path, metadataIn(file), this.dtype).read(spans));
+      return finished.use((file) =>
+        datasetSource(new ArrayOrigin(finished, path, metadataIn(file), editsOf(file, path)), this.dtype).read(spans),
+      );
     session.checkOpen();
     session.settle(path);
     return readElements(session.file, path, metadataIn(session.file), this.dtype, spans);
@@ -60,11 +64,17 @@ export class RecordedArray implements ArraySource {
     const { session, path } = this.binding;
     const { data, shape } = rows;
     const count = shape[this.appendAxis];
+    const { spec } = this.binding.type;
+    const walk = new Walk();
+    walk.keys.push(...this.binding.keys);
+    const grown = this.shape.with(this.appendAxis, this.shape[this.appendAxis] + count);
+    if (spec.kind === "ndarray") checkShape(spec, grown, walk);
+    walk.throwIssues();
     this.check(data, (copy) => {
       const blocks = [copy, rows].map((block) => ({ data: block.data, count: block.shape[this.appendAxis] }));
       return concatenate(blocks, shape, this.appendAxis, this.dtype);
     });
-    this.shape = Object.freeze(this.shape.with(this.appendAxis, this.shape[this.appendAxis] + count));
+    this.shape = Object.freeze(grown);
     this.gatheredBytes += data.byteLength;
     const isFull = this.gatheredBytes >= GATHERED_BYTES;
     // The caller may fill its buffer again before a deferred write.

@@ -23,7 +23,7 @@ function groupFits(found: FoundGroup, { members, envelope }: Group): boolean {
 export function fits(found: Found | undefined, member: Member): boolean {
   if (member.kind === "group") return found?.kind === "group" && groupFits(found, member);
   if (member.kind === "attribute" || isAttribute(member)) return found?.kind === "attribute";
-  if (found?.kind !== "dataset") return false;
+  if (found?.kind !== "dataset" || member.kind === "kept") return false;
   const { metadata } = found;
   const { type, shape } = contentOf(member);
   return (

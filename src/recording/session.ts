@@ -25,6 +25,8 @@ export interface SessionSetup {
   /** What the file holds. Edits keep it up to date. */
   readonly root: Group;
   readonly settings: WriteSettings;
+  /** Set if the file holds more than hashpin would write. */
+  readonly adopted?: { readonly isForeign: boolean };
   readonly options: SessionOptions;
 }
 
@@ -68,8 +70,16 @@ export class Session {
     return names.reduce<Member>((group, name) => (group as Group).members.get(name) as Member, this.setup.root);
   }
 
+  /** Whether a place is, or is inside, something that the recording leaves as it is. */
+  isKept(path: string): boolean {
+    let member: Member | undefined = this.setup.adopted && this.setup.root;
+    for (const name of member ? path.split("/").filter(Boolean) : [])
+      if (member?.kind !== "kept") member = member?.kind === "group" ? member.members.get(name) : undefined;
+    return member?.kind === "kept";
+  }
+
   newUpdate(): Update {
-    return new Update(this.file, this.writer);
+    return new Update(this.file, this.writer, this.setup.adopted !== undefined);
   }
 
   checkOpen(): void {

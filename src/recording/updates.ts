@@ -1,21 +1,58 @@
 import { planAttrs } from "../../backends/hdf5/attrs.js";
+import { dtypeOf } from "../../backends/hdf5/datatypes.js";
+import { overwriteAttribute, overwriteDataset } from "../../backends/hdf5/edit/copy.js";
+import { fits, typedContent } from "../../backends/hdf5/edit/typed-cells.js";
 import type { H5File } from "../../backends/hdf5/file.js";
 import { loadFilter } from "../../backends/hdf5/filters.js";
-import { type ArrayMember, type Group, isAttribute, type List, type Member, NULL } from "../../backends/hdf5/layout.js";
-import { childPath, unescapeKey } from "../../backends/hdf5/names.js";
+import {
+  type ArrayMember,
+  type Group,
+  isAttribute,
+  KEPT,
+  type List,
+  type Member,
+  NULL,
+} from "../../backends/hdf5/layout.js";
+import { childPath, EDITS, unescapeKey } from "../../backends/hdf5/names.js";
 import { hasAttribute } from "../../backends/hdf5/operations.js";
+import { editsOf } from "../../backends/hdf5/read-data.js";
 import { whole } from "../../backends/hdf5/slabs.js";
-import type { MemberWriter } from "../../backends/hdf5/write.js";
+import { MemberWriter } from "../../backends/hdf5/write.js";
 import { arrayContent, type Content, cellContent, writeSlabs } from "../../backends/hdf5/write-data.js";
 import { sourceOf } from "../array/ndarray.js";
-import type { Span } from "../array/ranges.js";
+import { elementCount, type Span } from "../array/ranges.js";
 import { BackendError, formatPath, type PathKey } from "../base/errors.js";
 
+/** Tells the lazy arrays of earlier loads that their elements are gone. */
+function countEdit(file: H5File, path: string): void {
+  const count = editsOf(file, path) + 1;
+  const content = cellContent("int", [count], true);
+  if (count > 1) overwriteAttribute(file, path, EDITS, content);
+  else new MemberWriter(file, { filter: undefined }).typedAttribute(path, EDITS, content);
+}
+
+export function cannotEdit(keys: readonly PathKey[]): BackendError {
+  return new BackendError(
+    "another program stored this in a form that a recording cannot change in this way. Close the recording, then load, edit and save.",
+    { path: formatPath(keys) },
+  );
+}
+
 /** Gives a dataset a shape, and writes `content` into a part of it. Call it inside `file.run`. */
-export function rewrite(file: H5File, path: string, shape: readonly number[], spans: Span[], content: Content): void {
+export function rewrite(
+  file: H5File,
+  path: string,
+  shape: readonly number[],
+  spans: Span[],
+  content: Content,
+  isArray = true,
+): void {
   const { library, id } = file;
   const stored = library.get_dataset_metadata(id, path);
   for (const filter of library.get_dataset_filters(id, path)) loadFilter(file, filter.id);
+  const before = stored.shape ?? [];
+  const overlaps = spans.every(({ start, count }, axis) => count > 0 && start < before[axis]);
+  if (isArray && (overlaps || shape.some((length, axis) => length < before[axis]))) countEdit(file, path);
   if (String(stored.shape) !== String(shape)) library.resize_dataset(id, path, shape.map(BigInt));
   writeSlabs(file, path, stored.chunks ?? [], spans, content, stored);
 }
@@ -23,7 +60,11 @@ export function rewrite(file: H5File, path: string, shape: readonly number[], sp
 /** Writes the cells of a list from `start` on. */
 export function rewriteList(file: H5File, path: string, { of, cells }: List, start: number): void {
   const spans = [{ start, count: cells.length - start, step: 1 }];
-  rewrite(file, path, [cells.length], spans, cellContent(of, cells.slice(start)));
+  const own = cellContent(of, cells.slice(start));
+  const stored = file.library.get_dataset_metadata(file.id, path);
+  const isOwnType = own.type.vlen ? stored.vlen : dtypeOf(stored) === dtypeOf(own.type);
+  const content = isOwnType ? own : typedContent(stored, { shape: own.shape, cells: cells.slice(start) });
+  rewrite(file, path, [cells.length], spans, content, false);
 }
 
 /** What a member is stored as. Two members of one form can take each other's place. */
@@ -31,6 +72,7 @@ export function formOf(member: Member): string {
   if (member.kind === "array") return `an array of ${member.array.dtype} with ${member.array.shape.length} axes`;
   if (member.kind === "list") return `a list of ${member.of}`;
   if (member.kind === "attribute") return "a scalar";
+  if (member.kind === "kept") return "what another program wrote";
   return member.envelope ? "an instance" : "a group";
 }
 
@@ -62,20 +104,25 @@ export class Update {
   constructor(
     private readonly file: H5File,
     private readonly writer: MemberWriter,
+    /** Whether what is stored may have other types and forms than hashpin would give it. */
+    private readonly isAdopted = false,
   ) {}
 
   /** Plans to put `next` in the place of a member, or with undefined to remove it. */
   member({ path: parent, keys: above, group }: Location, name: string, next: Member | undefined): void {
     const { library, id } = this.file;
     const old = group.members.get(name);
+    const path = childPath(parent, name);
+    const keys = [...above, group.isList ? Number(name) : unescapeKey(name)];
+    if (old === KEPT && next === KEPT) return;
+    if (old === KEPT || next === KEPT) throw cannotEdit(keys);
     if (old === undefined || old.kind === "attribute" || isAttribute(old)) {
       if (old && next && isSameAttribute(old, next)) return;
+      if (old && this.isAdopted && this.overwrite(parent, name, next, keys)) return;
       if (old) this.steps.push(() => library.delete_attribute(id, parent, name));
       if (next) this.steps.push(() => this.writer.create(parent, name, next));
       return;
     }
-    const path = childPath(parent, name);
-    const keys = [...above, group.isList ? Number(name) : unescapeKey(name)];
     if (!next || formOf(next) !== formOf(old)) {
       const change = next && next !== NULL ? `replace it with ${formOf(next)}` : "remove it";
       throw new BackendError(
@@ -84,8 +131,9 @@ export class Update {
       );
     }
     if (old.kind === "group") this.group({ path, keys, group: old }, next as Group);
-    else if (old.kind === "array") this.array(path, old, next as ArrayMember);
-    else {
+    else if (old.kind === "array") this.array(path, old, next as ArrayMember, keys);
+    else if (old.kind === "list") {
+      this.checkFits(path, (next as List).cells, keys, old);
       const start = sharedPrefix(old.cells, (next as List).cells);
       if (start < Math.max(old.cells.length, (next as List).cells.length))
         this.steps.push(() => rewriteList(this.file, path, next as List, start));
@@ -109,7 +157,43 @@ export class Update {
     this.writer.create(parent, name, next);
   }
 
-  private array(path: string, old: ArrayMember, { array }: ArrayMember): void {
+  /** Refuses cells that the stored type of a list would change. */
+  checkFits(path: string, cells: List["cells"], keys: readonly PathKey[], list: List): void {
+    const { library, id } = this.file;
+    if (this.isAdopted && !list.isAttribute && !fits(library.get_dataset_metadata(id, path), cells))
+      throw cannotEdit(keys);
+  }
+
+  /** Plans to put a value into the attribute or the scalar dataset that is there. False if it takes a new attribute. */
+  private overwrite(parent: string, name: string, next: Member | undefined, keys: readonly PathKey[]): boolean {
+    const { file } = this;
+    const { library, id } = file;
+    const path = childPath(parent, name);
+    const isDataset = !hasAttribute(file, parent, name);
+    const stored = isDataset
+      ? library.get_dataset_metadata(id, path)
+      : library.get_attribute_metadata(id, parent, name);
+    const { shape } = stored;
+    if (
+      next?.kind !== "attribute" ||
+      !next.isScalar ||
+      !shape ||
+      elementCount(shape) !== 1 ||
+      !fits(stored, next.cells)
+    ) {
+      if (isDataset) throw cannotEdit(keys);
+      return false;
+    }
+    const content = typedContent(stored, { shape, cells: next.cells }, !isDataset);
+    this.steps.push(() =>
+      isDataset ? overwriteDataset(file, path, content) : overwriteAttribute(file, parent, name, content),
+    );
+    return true;
+  }
+
+  private array(path: string, old: ArrayMember, { array }: ArrayMember, keys: readonly PathKey[]): void {
+    const most = this.isAdopted ? this.file.library.get_dataset_metadata(this.file.id, path).maxshape : undefined;
+    if (most && array.shape.some((length, axis) => length > most[axis])) throw cannotEdit(keys);
     const [before, after] = [planAttrs(old.array.attrs), planAttrs(array.attrs)];
     for (const name of new Set([...before.keys(), ...after.keys()])) {
       const [was, next] = [before.get(name), after.get(name)];

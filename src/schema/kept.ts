@@ -1,5 +1,7 @@
 // What a load found beside the values of the fields, so that a save can write it back.
+
 import type { Dict } from "../base/objects.js";
+import { rememberedSource, rememberSource } from "../base/sources.js";
 import { preserve, state } from "./state.js";
 
 /** An enumerable symbol, so that a spread and Immer carry it along, and `Object.keys` and JSON do not show it. */
@@ -39,6 +41,7 @@ export function unknownOf(value: object): Readonly<Dict> | undefined {
 
 /** Gives a copy what the load of the original found, unless it has findings of its own. */
 export function carryOver<T extends object>(original: object, copy: T): T {
+  rememberSource(copy, rememberedSource(copy) ?? rememberedSource(original));
   if (unknownOf(copy)) return copy;
   const preserved = state.preserved?.get(original);
   if (preserved) preserve(copy, preserved);

@@ -1,5 +1,6 @@
 import type { NDArray } from "../array/ndarray.js";
 import { sameInEveryCopy } from "../base/copies.js";
+import { HashpinError } from "../base/errors.js";
 import type { Table } from "./table.js";
 
 /**
@@ -49,6 +50,8 @@ export type NativeKind =
   | "float"
   /** A list, set or tuple of one scalar type, and a complex number, as a `Vector`. */
   | "vector"
+  /** An unknown field that is a `Deferred` as that very node, unread. */
+  | "deferred"
   /** With `commentDefaults`, fields as `Commented`. */
   | "comment"
   /** Integers past 2^53 as `bigint`, but only where no envelope can list them as text. */
@@ -93,13 +96,56 @@ export class Ambiguous {
   ) {}
 }
 
+/** Stands for what a backend has no value for. */
+export class Unreadable {}
+
+/**
+ * A stored value that is read only when something needs it, so that it costs nothing and fails nothing otherwise. As an
+ * unknown field it stays as it is, and so comes back to a backend that lists `"deferred"` in `native`.
+ */
+export class Deferred extends Ambiguous {
+  /** What reading threw. It is thrown where a field needs the value. */
+  declare readonly error: HashpinError | undefined;
+  #outcome: Pick<Deferred, "readings" | "hint" | "error"> | undefined;
+
+  constructor(
+    read: () => Tree,
+    readonly isTable = false,
+  ) {
+    super([]);
+    for (const key of ["readings", "hint", "error"] as const) {
+      const get = (): unknown => {
+        this.#outcome ??= outcomeOf(read);
+        return this.#outcome[key];
+      };
+      Object.defineProperty(this, key, { get, enumerable: false });
+    }
+  }
+
+  /** Makes the next use read it again. */
+  forget(): void {
+    this.#outcome = undefined;
+  }
+}
+
+function outcomeOf(read: () => Tree): Pick<Deferred, "readings" | "hint" | "error"> {
+  try {
+    const node = read();
+    const { readings, hint, error } = node instanceof Ambiguous ? (node as Deferred) : ({ readings: [node] } as never);
+    return { readings, hint, error };
+  } catch (error) {
+    if (!(error instanceof HashpinError)) throw error;
+    return { readings: [new Unreadable() as never], hint: error.message, error };
+  }
+}
+
 /** What the interpreter knows of a `Table`, so that a bundle with no backend for tables need not carry them. */
 export abstract class Rows {
   abstract readonly length: number;
   abstract rows(): Tree[];
 }
 
-sameInEveryCopy({ Float, Vector, Commented, Ambiguous, Rows });
+sameInEveryCopy({ Float, Vector, Commented, Ambiguous, Deferred, Unreadable, Rows });
 
 /** An integer as trees hold it: a number while that is exact. */
 export function narrowInteger(value: bigint): number | bigint {

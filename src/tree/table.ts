@@ -3,7 +3,7 @@ import { sameInEveryCopy } from "../base/copies.js";
 import { BackendError } from "../base/errors.js";
 import { type Dict, isPlainObject, setOwn } from "../base/objects.js";
 import { ENVELOPE } from "./keys.js";
-import { narrowInteger, Rows, type Tree, type TreeObject } from "./nodes.js";
+import { Deferred, narrowInteger, Rows, type Tree, type TreeObject } from "./nodes.js";
 import type { PackedTexts } from "./packed-texts.js";
 
 /** The values at one place in every row of a table. */
@@ -164,6 +164,7 @@ export function expand(column: Column, length: number): (Tree | undefined)[] {
 }
 
 export function holdsTable(tree: unknown): boolean {
+  if (tree instanceof Deferred) return tree.isTable;
   if (typeof tree !== "object" || tree instanceof Table) return tree instanceof Table;
   return Array.isArray(tree) ? tree.some(holdsTable) : isPlainObject(tree) && Object.values(tree).some(holdsTable);
 }

@@ -2,13 +2,13 @@ import type { Backend, EncodeContext, TreeObject } from "hashpin/backend";
 import { fileError, lazyArray, type NDArray, sourceOf } from "hashpin/backend";
 import { memoryBackend, writeDocument } from "../backend.js";
 import { Document } from "../document.js";
-import { readDocument } from "../read.js";
+import { followSave, readDocument } from "../load.js";
 import { ArrayOrigin, datasetSource } from "../read-data.js";
+import { FileSource } from "../source.js";
 import { onDisk } from "./disk.js";
 import { DiskStorage } from "./disk-storage.js";
 import { refuseIfRecording } from "./lock.js";
 import { runtime } from "./runtime.js";
-import { survey } from "./survey.js";
 
 /** The document that a lazy array reads from, if it is the file at `target`. */
 function documentAt(target: string, array: NDArray): Document | undefined {
@@ -24,23 +24,23 @@ function follow(target: string, arrays: ReadonlyMap<NDArray, string>): void {
     if (!old) continue;
     document ??= new Document(runtime, onDisk(target), old.context);
     const metadata = document.use((file) => file.guarded(() => file.library.get_dataset_metadata(file.id, path)));
-    lazyArray(datasetSource(document, path, metadata, array.dtype), array);
+    lazyArray(datasetSource(new ArrayOrigin(document, path, metadata), array.dtype), array);
   }
 }
 
-async function writeFile(
-  tree: TreeObject,
-  path: string,
-  { options, file = path }: EncodeContext,
-  target = path,
-): Promise<() => void> {
+async function writeFile(tree: TreeObject, path: string, context: EncodeContext, target = path): Promise<() => void> {
+  const { source, file = path } = context;
   const arrays = new Map<NDArray, string>();
   try {
     await refuseIfRecording(target);
     new DiskStorage(path, "r+").closeAfter((storage) =>
-      writeDocument(runtime, storage, tree, options, (array, dataset) => arrays.set(array, dataset)),
+      writeDocument(runtime, storage, tree, context, (array, dataset) => arrays.set(array, dataset)),
     );
-    return () => follow(target, arrays);
+    return (): void => {
+      follow(target, arrays);
+      if (source instanceof FileSource && source.document.place.identity === target)
+        followSave(source, tree, new Document(runtime, onDisk(target), source.document.context));
+    };
   } catch (error) {
     throw fileError(error, "write", file);
   }
@@ -50,7 +50,6 @@ async function writeFile(
 export const hdf5: Backend = {
   ...memoryBackend(runtime),
   writeFile,
-  survey,
   async readFile(path, context): Promise<unknown> {
     return readDocument(new Document(runtime, onDisk(path), context));
   },

@@ -1,4 +1,4 @@
-import { type BigIntStats, fstatSync, realpathSync, statSync } from "node:fs";
+import { type BigIntStats, existsSync, fstatSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { BackendError, fileError } from "hashpin/backend";
 import type { Place } from "../document.js";
@@ -6,6 +6,10 @@ import type { Storage } from "../storage.js";
 
 import { DiskStorage } from "./disk-storage.js";
 import { JournaledStorage } from "./journal.js";
+import { WatchedStorage } from "./watched-storage.js";
+
+/** A read that a recording's flush has cut across is made again, this often. */
+const ATTEMPTS = 20;
 
 function stateOf({ dev, ino, size, mtimeNs, ctimeNs }: BigIntStats): string {
   return [dev, ino, size, mtimeNs, ctimeNs].join();
@@ -31,11 +35,44 @@ export function onDisk(file: string): Place {
   const checkUnchanged = ({ descriptor }: DiskStorage): void => {
     if (stateOf(fstatSync(descriptor, { bigint: true })) !== state) throw changed("changed");
   };
+  const isLive = existsSync(`${path}.lock`);
+  /** A recording adds to its file in place. Whether it has overwritten an array is for that array to find out. */
+  const whileRecorded = <T>(task: (storage: Storage) => T): T => {
+    const now = <U>(use: (storage: Storage) => U): U =>
+      new DiskStorage(path, "r").closeAfter((disk) => {
+        const found = stateOf(fstatSync(disk.descriptor, { bigint: true }));
+        if (String(found.split(",", 2)) !== String(state.split(",", 2))) throw changed("been replaced");
+        return use(new JournaledStorage(disk));
+      });
+    for (let attempt = 1; ; attempt++) {
+      const before = stateOf(statSync(path, { bigint: true }));
+      const isCalm = (): boolean => stateOf(statSync(path, { bigint: true })) === before;
+      try {
+        const { result, watched } = now((storage) => {
+          const watched = new WatchedStorage(storage);
+          return { result: task(watched), watched };
+        });
+        if (isCalm() || now((storage) => watched.holdsIn(storage))) return result;
+      } catch (error) {
+        if (isCalm()) throw error;
+      }
+      if (attempt === ATTEMPTS)
+        throw new BackendError("the recording changes this faster than it can be read. Read a smaller slice.", {
+          file,
+        });
+    }
+  };
   return {
     identity: path,
+    isLive,
+    hasChanged(): boolean {
+      const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+      return !stats || stateOf(stats) !== state;
+    },
     neighbour: (name) => onDisk(resolve(dirname(path), name)),
     withStorage<T>(task: (storage: Storage) => T): T {
       try {
+        if (isLive) return whileRecorded(task);
         return new DiskStorage(path, "r").closeAfter((disk) => {
           checkUnchanged(disk);
           try {

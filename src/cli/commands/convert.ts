@@ -1,9 +1,9 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Command } from "commander";
-import { backendFor } from "../../backend/registry.js";
 import { messageOf, placed } from "../../base/errors.js";
 import { syncFolder } from "../../io/atomic.js";
+import { backendOf } from "../../io/signature.js";
 import { realTarget, standardStreamAt } from "../../io/target.js";
 import { isJsonLines, namedFormat } from "../../stream/formats.js";
 import type { ReadFlags, WriteFlags } from "../data/flags.js";
@@ -30,7 +30,7 @@ async function convert(source: string, target: string, flags: ConvertFlags): Pro
     await output.records(format);
   } else {
     try {
-      backendFor(target, flags.to);
+      backendOf(target, flags.to);
     } catch (cause) {
       throw new UsageError(messageOf(cause).replace(/pass the option backend.*/, "or add --to."), { cause });
     }

@@ -6,6 +6,7 @@ import { knownExtensions } from "../../backend/registry.js";
 import { fileError } from "../../base/file-errors.js";
 import { compareText } from "../../base/objects.js";
 import { show } from "../../base/show.js";
+import { formatBySignature } from "../../io/signature.js";
 import { isJsonLines } from "../../stream/formats.js";
 import { UsageError } from "../project/exit.js";
 import type { Shard } from "./flags.js";
@@ -20,10 +21,14 @@ export interface DataFile {
 
 /** A project's own files, which a search of its folder would otherwise report as bad data. */
 const NOT_DATA = /^(?:package(?:-lock)?\.json|[jt]sconfig.*\.json|hashpin\.lock\.json|pnpm-lock\.yaml)$/;
+/** Backups and unfinished saves have the signature of their original. */
+const SET_ASIDE = /(?:\.(?:bak|tmp|orig|old)|~)$/;
 
 function isData(path: string): boolean {
   const name = basename(path).toLowerCase();
-  return !NOT_DATA.test(name) && (isJsonLines(name) || knownExtensions().some((extension) => name.endsWith(extension)));
+  if (NOT_DATA.test(name)) return false;
+  if (isJsonLines(name) || knownExtensions().some((extension) => name.endsWith(extension))) return true;
+  return !SET_ASIDE.test(name) && formatBySignature(path) !== undefined;
 }
 
 /** By hand, because globbing passes over a folder that it cannot read without a word. */

@@ -3,17 +3,20 @@ import { chmod } from "node:fs/promises";
 import type { Backend } from "../../backend/contract.js";
 import type { SaveOptions } from "../../backend/file-options.js";
 import type { EncodeOptions } from "../../backend/options.js";
-import { backendFor, findBackend } from "../../backend/registry.js";
+import { findBackend } from "../../backend/registry.js";
 import { BackendError, messageOf, placed } from "../../base/errors.js";
 import { fileError } from "../../base/file-errors.js";
 import { decode } from "../../codec/bytes.js";
 import { type Loaded, readDocument } from "../../codec/document.js";
 import { sameContent } from "../../codec/same-content.js";
+import { sourceOfValue } from "../../codec/source.js";
 import { copyAcl } from "../../io/access.js";
 import { realTarget, replaceFile, writeChunks } from "../../io/atomic.js";
 import { keepBackup } from "../../io/backup.js";
+import { leftOutOf } from "../../io/left-out.js";
 import { isTextFormat, rewrite, surveyOf } from "../../io/rewrite.js";
 import { saveChecked } from "../../io/save.js";
+import { backendOf } from "../../io/signature.js";
 import { type Reading, startReading } from "../../io/unchanged.js";
 import { classOfValue } from "../../schema/definition.js";
 import { BACKENDS, type RecordFormat } from "../../stream/formats.js";
@@ -66,12 +69,16 @@ export class Output {
   }
 
   /** The options under which a save keeps the input's layout. Throws if something would be lost. */
-  async plan({ tree, shared }: Document): Promise<{ options: EncodeOptions; backend: Backend; keepsFormat: boolean }> {
+  async plan({
+    value,
+    tree,
+    shared,
+  }: Document): Promise<{ options: EncodeOptions; backend: Backend; keepsFormat: boolean }> {
     const { input, flags } = this;
     this.refuseDoubts();
-    const from = await backendFor(input.file, input.options.backend).load();
-    const backend = await backendFor(this.file, flags.to).load();
-    const { keep, loses } = await surveyOf(input.file, from, input.options);
+    const from = await backendOf(input.file, input.options.backend).load();
+    const backend = await backendOf(this.file, flags.to).load();
+    const { keep, loses } = await surveyOf(input.file, from, input.options, value);
     if (loses.length > 0) this.refuseLoss(`no field holds ${loses.slice(0, 5).join(", ")}.`);
     const keepsFormat = from.name === backend.name;
     const options = {
@@ -93,7 +100,8 @@ export class Output {
       const [Classes, options] = [[classOfValue(value)], { ...QUIET, backend, limits }];
       const { tree, origin } = await readTreeNow(Classes, file, options);
       const again = readDocument(Classes, tree, options, origin);
-      if (!again.migrated && sameContent(value, again.value, { sharedRefs: shared, limits })) return;
+      const isCopied = sourceOfValue(value)?.format === backend.name && this.flags.compression === undefined;
+      if (!again.migrated && sameContent(value, again.value, { sharedRefs: shared, limits }, isCopied)) return;
     } catch (error) {
       problem = messageOf(error).replace(`${file}: `, "");
     }
@@ -133,6 +141,8 @@ export class Output {
     const { input, file, reading: madeFrom } = this;
     const { options, backend, keepsFormat } = await this.plan(document);
     const verify = (temporary: string): Promise<void> => this.verify(temporary, document, backend);
+    const leftOut = leftOutOf(document.value, backend.name, file);
+    if (leftOut && !backend.writeFile) input.warnings.push(leftOut);
     if (backend.writeFile)
       return saveChecked(
         document.value,

@@ -1,9 +1,9 @@
 import * as fs from "node:fs";
 import type { LoadOptions } from "../../backend/file-options.js";
-import { backendFor } from "../../backend/registry.js";
 import { fileError } from "../../base/file-errors.js";
 import { checkSize, decodeContext, decodeTree } from "../../codec/bytes.js";
 import { readTree } from "../../io/load.js";
+import { backendOf } from "../../io/signature.js";
 import type { VersionedConstructor } from "../../schema/definition.js";
 
 // A worker thread has nothing else to do while it waits. For a small file, the library's trips through the
@@ -25,7 +25,7 @@ export async function readTreeNow(
   file: string,
   options: LoadOptions,
 ): ReturnType<typeof readTree> {
-  const backend = await backendFor(file, options.backend).load();
+  const backend = await backendOf(file, options.backend).load();
   const state = stateOf(file);
   if (backend.readFile || !state.isFile() || state.size > SMALL) return readTree(Classes, file, options);
   const context = decodeContext(Classes, options, file);

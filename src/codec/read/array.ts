@@ -6,6 +6,7 @@ import { isBytes, typedArrayName } from "../../base/brands.js";
 import { ArrayNotLoadedError } from "../../base/errors.js";
 import { isPlainObject } from "../../base/objects.js";
 import { parsePath, relation } from "../../base/paths.js";
+import { originOf, withOrigin } from "../../base/sources.js";
 import { checkShape } from "../../schema/array-type.js";
 import type { Definition } from "../../schema/definition.js";
 import type { SpecOf } from "../../schema/type-node.js";
@@ -96,7 +97,8 @@ export function arrayToLists(array: NDArray, { limits, keys }: Reader): unknown[
 
 function widened(array: NDArray, dtype: DType): NDArray {
   const source = sourceOf(array);
-  if (!source) return new NDArray(widen(array.data, array.dtype, dtype), array.shape, dtype);
+  if (!source)
+    return withOrigin(new NDArray(widen(array.data, array.dtype, dtype), array.shape, dtype), originOf(array));
   return lazyArray({
     dtype,
     shape: array.shape,
@@ -138,11 +140,13 @@ export function readArray(
   if (spec.kind === "typedArray") {
     if (array.shape.length !== 1) return NO_MATCH;
     const { buffer, byteOffset, length } = array.data;
-    return new spec.Data(buffer, byteOffset, length);
+    return withOrigin(new spec.Data(buffer, byteOffset, length) as object, originOf(array));
   }
   checkShape(spec, array.shape, reader);
   if (spec.attrs) array = readAttrs(spec.attrs, array, owner, reader);
-  if (isPreloaded(reader))
-    return sourceOf(array) ? withAttrsOf(array, new NDArray(array.data, array.shape, array.dtype)) : array;
+  if (isPreloaded(reader)) {
+    const read = sourceOf(array) ? withAttrsOf(array, new NDArray(array.data, array.shape, array.dtype)) : array;
+    return withOrigin(read, originOf(array));
+  }
   return reader.options.metadataOnly ? withAttrsOf(array, withheld(array, reader)) : array;
 }

@@ -138,9 +138,18 @@ export function readStrangers(
     reader.keys.push(key);
     if (owner.unknown === "error")
       reader.fail(`${owner.name} has no such field.${didYouMean(key, names) || " Remove it."}`);
-    else if (owner.unknown === "keep") setOwn(kept, key, view(data[key], reader, "everything"));
+    else if (owner.unknown === "keep")
+      setOwn(
+        kept,
+        key,
+        reader.sparing("all", () => view(data[key], reader, "everything")),
+      );
     else {
-      setOwn(kept, key, view(data[key], reader));
+      setOwn(
+        kept,
+        key,
+        reader.sparing("all", () => view(data[key], reader)),
+      );
       reader.warn(
         "UNKNOWN_FIELD",
         `${owner.name}[${key}`,

@@ -135,7 +135,8 @@ function picked(instance: Dict, entry: Shared | undefined, reader: Reader): unkn
 
 /** Reads an instance of a class or of a registered subclass: envelope, steps, fields, constructor. */
 export function readInstance(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown {
-  const compiled = readShortcuts.instance(Declared, node, reader);
+  // Generated code would run steps without telling the source.
+  const compiled = reader.source ? MISS : readShortcuts.instance(Declared, node, reader);
   if (compiled !== MISS) return compiled;
   if (definitionOfValue(node)) return descendsFrom(definitionOfValue(node), Declared[DEFINITION]) ? node : NO_MATCH;
   const isObject = isPlainObject(node);
@@ -163,6 +164,7 @@ export function readInstance(Declared: VersionedConstructor, node: unknown, read
   }
   const data = envelope.version === definition.version ? stored : migrate(definition, envelope.version, stored, reader);
   if (data !== stored && definitionOfValue(data)) return picked(data, entry, reader);
+  if (data !== stored) reader.source?.migrated(opened.beside ? stored : (node as Dict), data);
   const values = readFields(definition.fields, data, definition, reader);
   const unknown = readStrangers(definition.fields, data, definition, reader);
   const beside = opened.beside && readStrangers([], opened.beside, definition, reader);

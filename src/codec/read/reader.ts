@@ -2,6 +2,7 @@ import type { NDArray } from "../../array/ndarray.js";
 import type { ReadOptions } from "../../backend/options.js";
 import { HashpinError, type Issue, invalid, messageOf, type PathKey, placed } from "../../base/errors.js";
 import type { Dict } from "../../base/objects.js";
+import { rememberedSource, type Source } from "../../base/sources.js";
 import type { Warning } from "../../base/warnings.js";
 import { deliver } from "../../base/warnings.js";
 import { checkConstraints } from "../../schema/constraints.js";
@@ -42,6 +43,9 @@ export class Reader extends Walk {
   /** Whether any view has dropped a reading, so that `restore` has work to do. */
   viewDropped = false;
   references: References | undefined;
+  readonly source: Source | undefined;
+  /** The `Deferred` nodes that a view leaves as they are. */
+  spares: "all" | "unreadable" | undefined;
   /** The first exception behind an issue. */
   cause: unknown;
   /** Where an issue is in the file, when a rename or an alias makes that differ from its path. */
@@ -60,6 +64,7 @@ export class Reader extends Walk {
   ) {
     super();
     this.limits = resolveLimits(options.limits);
+    this.source = rememberedSource(root);
   }
 
   /** Whether a program wrote the document through hashpin: only a person or another tool leaves out the pin. */
@@ -79,6 +84,16 @@ export class Reader extends Walk {
 
   get fellBack(): boolean {
     return this.warnings !== undefined && [...this.warnings.values()].some(({ code }) => code === "FALLBACK_USED");
+  }
+
+  sparing<T>(spares: Reader["spares"], task: () => T): T {
+    const before = this.spares;
+    this.spares = spares;
+    try {
+      return task();
+    } finally {
+      this.spares = before;
+    }
   }
 
   checkDepth(): void {

@@ -48,7 +48,7 @@ export class ReaderHost implements StepHost {
   }
 
   view(node: unknown): unknown {
-    return view(node, this.#reader);
+    return this.#reader.sparing("unreadable", () => view(node, this.#reader));
   }
 
   input(node: unknown, place?: () => string): unknown {
@@ -62,7 +62,8 @@ export class ReaderHost implements StepHost {
   }
 
   restore(stored: unknown, edited: unknown): unknown {
-    return this.#reader.viewDropped ? restore(stored, edited, this.#reader) : edited;
+    const reader = this.#reader;
+    return reader.viewDropped ? reader.sparing("unreadable", () => restore(stored, edited, reader)) : edited;
   }
 
   open(node: unknown, form?: "list" | "dict"): Dict | unknown[] | undefined {

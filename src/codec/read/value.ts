@@ -15,7 +15,7 @@ import { isStoredAs } from "../../schema/union.js";
 import { isArrayJson } from "../../tree/array-json.js";
 import { hasEnvelope } from "../../tree/envelope.js";
 import { keyFromText } from "../../tree/map-keys.js";
-import { Ambiguous, firstReading, Rows } from "../../tree/nodes.js";
+import { Ambiguous, Deferred, firstReading, Rows } from "../../tree/nodes.js";
 import type { Table } from "../../tree/table.js";
 import { arrayToLists, readArray, storedArray } from "./array.js";
 import { readObject } from "./fields.js";
@@ -180,6 +180,7 @@ export function readValue(
   mayFallBack = true,
 ): unknown {
   const declared = given.lazy ? settled(given) : given;
+  if (stored instanceof Deferred && stored.error) throw stored.error;
   if (declared.modifiers.fallback && mayFallBack) return useFallback(declared, stored, owner, reader);
   // Nullable types and classes are handled in this frame, to spare stack in deeply nested instances.
   const pair = declared.spec.kind === "union" ? declared.spec.pair : undefined;

@@ -8,7 +8,7 @@ import { definitionOfValue } from "../../schema/definition.js";
 import { Kept, setKept } from "../../schema/kept.js";
 import { isArrayJson } from "../../tree/array-json.js";
 import { closeInstance, hasEnvelope, openInstance } from "../../tree/envelope.js";
-import { Ambiguous, Float, firstReading, narrowInteger, Rows, Vector } from "../../tree/nodes.js";
+import { Ambiguous, Deferred, Float, firstReading, narrowInteger, Rows, Unreadable, Vector } from "../../tree/nodes.js";
 import { sameView } from "../../tree/same-view.js";
 import { datetimeToText, regexpToText } from "../../tree/scalar-text.js";
 import type { Reader } from "./reader.js";
@@ -47,6 +47,10 @@ function isRicherThanView(node: unknown): boolean {
 export function view(node: unknown, reader: Reader, keeps?: "order" | "everything"): unknown {
   if (!isObject(node)) return typeof node === "bigint" ? narrowInteger(node) : node;
   if (isRicherThanView(node)) reader.viewDropped = true;
+  if (node instanceof Deferred) {
+    if (reader.spares === "all" || (reader.spares && node.readings[0] instanceof Unreadable)) return node;
+    if (node.error) throw node.error;
+  }
   if (node instanceof Ambiguous) return view(node.readings[0], reader, keeps);
   if (node instanceof Float) return node.value;
   const container = open(node, reader);

@@ -16,7 +16,7 @@ import type { SpecOf, TypeNode } from "../../schema/type-node.js";
 import { holdsNull, isStoredAs } from "../../schema/union.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { keyFromText, keyToText } from "../../tree/map-keys.js";
-import { Float, type Tree, type TreeObject, Vector } from "../../tree/nodes.js";
+import { Deferred, Float, type Tree, type TreeObject, Unreadable, Vector } from "../../tree/nodes.js";
 import { datetimeToText, regexpFromText, regexpToText, rememberedText } from "../../tree/scalar-text.js";
 import { Reader } from "../read/reader.js";
 import { forEachContainer } from "../read/references.js";
@@ -122,6 +122,9 @@ export function writeUntyped(value: unknown, writer: Writer, json?: TypeNode): T
   const isList = Array.isArray(value);
   if (!isList && !isPlainObject(value)) {
     if (value instanceof Float || value instanceof Vector) return value;
+    if (value instanceof Deferred && writer.native.deferred) return value;
+    if (value instanceof Deferred && value.readings[0] instanceof Unreadable)
+      return writer.refuse(`this unknown field cannot be written in this format, so drop it in a step. ${value.hint}`);
     if (definitionOfValue(value)) return writeInstance(classOfValue(value), value as Dict, writer);
     // A backend is given only dates and bytes of this realm.
     if (isDate(value) && writer.native.datetime) return new Date(value.getTime());

@@ -55,12 +55,12 @@ test("the declared type settles what the layout leaves open", async () => {
 test("what cannot be read fails only a field that needs it", async () => {
   const file = await plain("odd.h5", (h5) => {
     h5.create_attribute("count", 3);
-    h5.create_soft_link("/nowhere", "broken");
+    h5.create_soft_link("/nowhere/at/all", "broken");
     h5.create_attribute("pointer", h5.create_reference());
   });
   const options = { unknown: "ignore" };
   expect((await load(classOf({ count: t.int() }, options), file)).count).toBe(3);
-  await expect(load(classOf({ broken: t.int() }, options), file)).rejects.toThrow(/link to "\/nowhere"/);
+  await expect(load(classOf({ broken: t.int() }, options), file)).rejects.toThrow(/link to "\/nowhere\/at\/all"/);
   await expect(load(classOf({ pointer: t.int() }, options), file)).rejects.toThrow(/no counterpart/);
 });
 
@@ -76,7 +76,8 @@ test("external links are followed only when allowed", async () => {
   await expect(follow("data.h5", "/other")).rejects.toThrow(/holds no data there/);
   await expect(follow("missing.h5", "/trace")).rejects.toThrow(/missing.h5: .*no such file/);
   await expect(follow("main.h5", "/trace")).rejects.toMatchObject({ code: "CYCLE" });
-  await expect(follow("main.h5", "/")).rejects.toMatchObject({ code: "CYCLE" });
+  const whole = load(classOf({ trace: t.json() }), await linking("main.h5", "/"), { externalLinks: true });
+  await expect(whole).rejects.toMatchObject({ code: "CYCLE" });
 });
 
 test("an attribute and a child of one name are told apart by an @", async () => {

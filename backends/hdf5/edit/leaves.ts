@@ -1,0 +1,300 @@
+// Decides what becomes of one attribute or dataset when a value is saved in its place.
+import {
+  DTYPES,
+  type DType,
+  elementCount,
+  Float,
+  hasAttrs,
+  NDArray,
+  originOf,
+  setOwn,
+  sourceOf,
+  type Tree,
+  Vector,
+} from "hashpin/backend";
+import { attrValue, isMarker, OTHER_ATTRS, planAttrs } from "../attrs.js";
+import { dtypeOf, storedTypeOf } from "../datatypes.js";
+import type { H5File } from "../file.js";
+import type { Filter } from "../filters.js";
+import type { FoundAttribute, FoundDataset } from "../found.js";
+import type { ArrayMember, List } from "../layout.js";
+import { CLASS, type StoredType } from "../library.js";
+import { APPEND_AXIS } from "../names.js";
+import { ObjectHeaders } from "../object-header.js";
+import { hasFillValue } from "../operations.js";
+import { chunksFor } from "../slabs.js";
+import { arrayOrigin, type Part } from "../source.js";
+import type { Growth, WriteSettings } from "../write.js";
+import { arrayContent, type Content } from "../write-data.js";
+import { sameElements, sameValue } from "./compare.js";
+import { type Copy, overwriteAttribute, overwriteDataset, type Replacement } from "./copy.js";
+import { type Cells, cellsFor, fits, typedContent, widerType } from "./typed-cells.js";
+
+/** `path` is where the dataset is by then, or for an attribute where its owner is. */
+export type Step = (copy: Copy, path: string) => void;
+
+/** With `replaces`, the stored object goes and the first step makes another. With no verdict, the value is new. */
+export interface Verdict {
+  readonly replaces: boolean;
+  readonly steps: readonly Step[];
+}
+
+export interface EditSettings extends WriteSettings {
+  /** Whether `filter` was asked for, and so applies to the arrays that are there too. */
+  readonly recompresses: boolean;
+}
+
+export const UNCHANGED: Verdict = { replaces: false, steps: [] };
+
+/** Scale-offset, zfp, JPEG, bit grooming and bit rounding. */
+const LOSSY_FILTERS = [6, 32013, 32019, 32022, 32023];
+const [LAYOUT_MESSAGE, COMPACT, LONGEST_COMPACT] = [8, 0, 60_000];
+const isUnlimited = (length: number): boolean => length > Number.MAX_SAFE_INTEGER;
+
+/** In our own layout the type tells the kind of a value, so a value may not pass for another kind. */
+function keepsKind(node: Tree, type: StoredType, { author }: Part, { cells }: Cells): boolean {
+  if (author === "other") return true;
+  const isFloat = node instanceof Float || (node instanceof Vector && node.kind === "float");
+  return !(isFloat && type.type !== CLASS.float) && (type.size !== 1 || typeof cells[0] === "boolean");
+}
+
+/** New content for an attribute, in its own type if that holds it. */
+function attributeContent(node: Tree, found: FoundAttribute): Content | undefined {
+  const { metadata } = found;
+  const cells = metadata.shape && !found.problem ? cellsFor(node, metadata, metadata.shape) : undefined;
+  return cells && fits(metadata, cells.cells) ? typedContent(metadata, cells, true) : undefined;
+}
+
+export function editAttribute(node: Tree, part: Part, name: string): Verdict | undefined {
+  const found = part.found as FoundAttribute;
+  const { metadata } = found;
+  if (!found.problem && sameValue(node, part.read?.() as Tree)) return UNCHANGED;
+  const cells = found.problem ? undefined : cellsFor(node, metadata, metadata.shape ?? [0]);
+  const isOwnForm = part.author === "other" || (!(node instanceof NDArray) && !Array.isArray(node));
+  const isScalar = typeof node !== "object" || node instanceof Float;
+  if (!cells || !isOwnForm || (part.author !== "other" && isScalar !== (metadata.shape?.length === 0)))
+    return undefined;
+  const content = keepsKind(node, metadata, part, cells) ? attributeContent(node, found) : undefined;
+  if (content && String(content.shape) === String(metadata.shape))
+    return { replaces: false, steps: [({ file }, path) => overwriteAttribute(file, path, name, content)] };
+  if (content) return { replaces: true, steps: [(copy, path) => copy.copyAttribute(found, path, name, content)] };
+  const type = part.author === "other" && !(node instanceof NDArray) ? widerType(metadata, cells.cells) : undefined;
+  if (!type) return undefined;
+  return {
+    replaces: true,
+    steps: [({ writer }, path) => writer.typedAttribute(path, name, typedContent(type, cells))],
+  };
+}
+
+/** The steps that turn the attributes of a dataset into an array's `attrs`. */
+function editAttrs(attrs: NDArray["attrs"], { attributes }: FoundDataset): Step[] {
+  const steps: Step[] = [];
+  const others: NDArray["attrs"] = {};
+  const kept = new Set<string>();
+  for (const [name, value] of Object.entries(attrs) as [string, Tree][]) {
+    const found = attributes.get(name);
+    const stored = found?.kind === "attribute" && !found.problem ? found : undefined;
+    const isPlain = !(value instanceof NDArray) && !(value instanceof Uint8Array);
+    const content = stored && isPlain ? attributeContent(value, stored) : undefined;
+    // An attribute has no declared type to choose among readings, so it must come back as the same kind.
+    const isAlike = (next: unknown, old: unknown): boolean =>
+      Array.isArray(next) ? Array.isArray(old) && isAlike(next[0], old[0]) : typeof next === typeof old;
+    if (stored && isPlain && sameValue(value, attrValue(stored))) kept.add(name);
+    else if (stored && content && isAlike(value, attrValue(stored))) {
+      kept.add(name);
+      steps.push((copy, path) => {
+        if (String(content.shape) === String(stored.metadata.shape))
+          return overwriteAttribute(copy.file, path, name, content);
+        copy.deleteAttribute(stored, path);
+        copy.copyAttribute(stored, path, name, content);
+      });
+    } else setOwn(others, name, value);
+  }
+  const planned = planAttrs(others);
+  for (const [name, found] of attributes) {
+    if (found.kind !== "attribute" || kept.has(name)) continue;
+    const isShown = name === OTHER_ATTRS || (!found.problem && !isMarker(name));
+    if (name === OTHER_ATTRS && found.cells[0] === planned.get(name)?.cells[0]) planned.delete(name);
+    else if (isShown || planned.has(name)) steps.push((copy, path) => copy.deleteAttribute(found, path));
+  }
+  for (const [name, attribute] of planned) steps.push(({ writer }, path) => writer.create(path, name, attribute));
+  return steps;
+}
+
+/** The elements in another dtype, if that holds them all. */
+function converted(array: NDArray, dtype: DType): NDArray | undefined {
+  const { Data, parts } = DTYPES[dtype];
+  if (parts !== DTYPES[array.dtype].parts) return undefined;
+  const isBig = dtype === "int64" || dtype === "uint64";
+  const { data } = array;
+  const narrow = new Data(data.length);
+  for (let index = 0; index < data.length; index++) {
+    if (isBig && typeof data[index] === "number" && !Number.isInteger(data[index])) return undefined;
+    narrow[index] = isBig ? BigInt(data[index]) : Number(data[index]);
+  }
+  const result = new NDArray(narrow, array.shape, dtype);
+  return sameElements(result.data, data) ? result : undefined;
+}
+
+export class DatasetEditor {
+  private readonly found: FoundDataset;
+
+  /** `path` is where the dataset is to be. */
+  constructor(
+    private readonly original: H5File,
+    private readonly settings: EditSettings,
+    private readonly part: Part,
+    private readonly path: string,
+    private readonly refuse: (problem: string) => never,
+  ) {
+    this.found = part.found as FoundDataset;
+  }
+
+  edit(node: Tree): Verdict | undefined {
+    const { metadata, problem, attributes } = this.found;
+    const isEditable = !problem && metadata.shape;
+    if (!isEditable && !problem && node === null) return UNCHANGED;
+    const verdict = !isEditable ? undefined : node instanceof NDArray ? this.array(node) : this.cells(node);
+    const lost = [...attributes.keys()].find((name) => !isMarker(name));
+    if (verdict || lost === undefined || node === null || this.part.author !== "other") return verdict;
+    return this.refuse(
+      `this value cannot be a dataset, so the attribute ${lost} of the one in its place would be lost. Store the value under another name.`,
+    );
+  }
+
+  private array(array: NDArray): Verdict | undefined {
+    const { found, part } = this;
+    if (part.author === "hashpin" && found.standsFor === "list") return undefined;
+    const dtype = dtypeOf(found.metadata);
+    const isTypedArray = !sourceOf(array) && originOf(array.data) !== undefined;
+    const isLoaded = isTypedArray || arrayOrigin(array) !== undefined;
+    // A typed array has no attrs, and other programs' attributes describe a place more than the numbers in it.
+    const keepsAttrs = !hasAttrs(array) && (isTypedArray || (!isLoaded && part.author !== "hashpin"));
+    const attrSteps = keepsAttrs ? [] : editAttrs(array.attrs, found);
+    const mayKeepType = dtype ? dtype === array.dtype || isLoaded : part.author !== "hashpin";
+    const isCarried = sourceOf(array) && arrayOrigin(array)?.part === part;
+    const isSame = mayKeepType && (isCarried || sameValue(array, part.read?.() as Tree));
+    const member: ArrayMember = { kind: "array", array };
+    // A recording writes in the dtype of its field.
+    const isRetyped = this.settings.growthOf && dtype !== array.dtype;
+    const narrow = (): NDArray | undefined =>
+      dtype === array.dtype ? array : dtype && isLoaded && !isRetyped ? converted(array.slice(), dtype) : undefined;
+    let verdict = UNCHANGED;
+    if (!isSame || isRetyped || this.needsOtherStorage(member)) {
+      const inOwnType = narrow();
+      const type = inOwnType ? undefined : storedTypeOf(array.dtype);
+      verdict = this.write(arrayContent(inOwnType ?? array), type, member);
+    }
+    return { ...verdict, steps: [...verdict.steps, ...attrSteps] };
+  }
+
+  private cells(node: Tree): Verdict | undefined {
+    const { found, part } = this;
+    const { metadata } = found;
+    const isList = found.standsFor === "list" || !dtypeOf(metadata);
+    if (part.author === "hashpin" && !isList) return undefined;
+    const member: List | undefined =
+      node instanceof Vector && node.kind !== "complex"
+        ? { kind: "list", of: node.kind, cells: node.values }
+        : undefined;
+    if (sameValue(node, part.read?.() as Tree) && !(member && this.needsOtherStorage(member))) return UNCHANGED;
+    const cells = cellsFor(node, metadata, metadata.shape as number[]);
+    if (!cells || (part.author !== "other" && !member)) return undefined;
+    // Only a dataset with no chunks is read as a single value.
+    if (metadata.chunks && (typeof node !== "object" || node instanceof Float) && dtypeOf(metadata)) return undefined;
+    if (keepsKind(node, metadata, part, cells) && fits(metadata, cells.cells))
+      return this.write(typedContent(metadata, cells), undefined, member);
+    const type = part.author === "other" ? widerType(metadata, cells.cells) : undefined;
+    return type && this.write(typedContent(type, cells), type, member);
+  }
+
+  private get filters(): { id: number; cd_values: number[] }[] {
+    const { library, id } = this.original;
+    return this.original.run(() => library.get_dataset_filters(id, this.found.path));
+  }
+
+  private growthOf(member: List | ArrayMember | undefined, content?: Content): Growth | undefined {
+    const { metadata } = this.found;
+    const shape = content?.shape ?? metadata.shape ?? [];
+    if (!member || shape.length === 0) return undefined;
+    return this.settings.growthOf?.(this.path, member, content ?? ({ type: metadata, shape } as unknown as Content));
+  }
+
+  private needsOtherFilter(member: List | ArrayMember | undefined): boolean {
+    const { filter, recompresses } = this.settings;
+    const { shape } = this.found.metadata;
+    if (!recompresses || member?.kind !== "array" || !shape?.length || elementCount(shape) === 0) return false;
+    const { filters } = this;
+    const isSame = ({ id, cd_values }: (typeof filters)[number]): boolean =>
+      id === filter?.id && filter.settings.every((setting, index) => setting === 0 || setting === cd_values[index]);
+    return filter ? !filters.some(isSame) : filters.length > 0;
+  }
+
+  private needsOtherStorage(member: List | ArrayMember): boolean {
+    const growth = this.growthOf(member);
+    const { appendAxis = 0, metadata } = this.found;
+    const canGrow =
+      !growth || (growth.appendAxis === appendAxis && isUnlimited(metadata.maxshape?.[growth.appendAxis] ?? 0));
+    return !canGrow || this.needsOtherFilter(member);
+  }
+
+  /** `type` is given if the content is not in the stored one. */
+  private write(content: Content, type: StoredType | undefined, member: List | ArrayMember | undefined): Verdict {
+    const { found } = this;
+    const { chunks, maxshape, virtual_sources } = found.metadata;
+    const { shape } = content;
+    const isNewFilter = this.needsOtherFilter(member);
+    const lossy = this.filters.find(({ id }) => LOSSY_FILTERS.includes(id));
+    if (lossy && !isNewFilter)
+      this.refuse(`its HDF5 filter ${lossy.id} may change what is written. Save with the option compression.`);
+    if (virtual_sources) this.refuse("it is a virtual dataset, so edit the datasets that it is made of.");
+    const sameRank = shape.length === maxshape?.length;
+    const isRoomy = (length: number, axis: number): boolean =>
+      chunks ? length <= (maxshape as number[])[axis] : length === found.metadata.shape?.[axis];
+    if (!type && sameRank && shape.every(isRoomy) && !(member && this.needsOtherStorage(member))) {
+      const wipe: Step = (copy, path) => copy.wipeElements(found, path);
+      return { replaces: false, steps: [wipe, ({ file }, path) => overwriteDataset(file, path, content)] };
+    }
+    const growth = this.growthOf(member, content);
+    const changes = this.replacement(content, type, growth, isNewFilter);
+    const steps: Step[] = [(copy, path) => copy.replaceDataset(found, path, content, changes)];
+    if (growth?.appendAxis && found.appendAxis === undefined) {
+      const marker = { kind: "attribute", of: "int", cells: [growth.appendAxis], isScalar: true } as const;
+      steps.push(({ writer }, path) => writer.create(path, APPEND_AXIS, marker));
+    }
+    return { replaces: true, steps };
+  }
+
+  private replacement(
+    content: Content,
+    type: StoredType | undefined,
+    growth: Growth | undefined,
+    isNewFilter: boolean,
+  ): Replacement {
+    const { found, original, settings } = this;
+    const { metadata } = found;
+    const { shape } = content;
+    const sameRank = shape.length === metadata.shape?.length;
+    const isAlike =
+      !type || Boolean(dtypeOf(type) && dtypeOf(metadata) && type.type <= CLASS.float && metadata.type <= CLASS.float);
+    const bytes = elementCount(shape) * Math.max(content.type.size, 16);
+    const isTooLarge = !metadata.chunks && bytes > LONGEST_COMPACT && this.isCompact();
+    const keepsStorage = sameRank && isAlike && !isNewFilter && !isTooLarge && (Boolean(metadata.chunks) || !growth);
+    if (!keepsStorage && sameRank && isAlike && original.run(() => hasFillValue(original, found.path)))
+      this.refuse("it needs other storage, in which its fill value cannot be kept. Change its storage with h5repack.");
+    const filter: Filter | undefined = isNewFilter || this.filters.length > 0 ? settings.filter : undefined;
+    const ownChunks =
+      filter && shape.length > 0 && elementCount(shape) > 0 ? chunksFor(shape, content.type.size) : undefined;
+    const chunks = (sameRank ? metadata.chunks : undefined) ?? growth?.chunks ?? ownChunks;
+    const maxshape = shape.map((length, axis) => {
+      if (growth) return Infinity;
+      return chunks ? Math.max(length, chunks[axis], sameRank ? (metadata.maxshape?.[axis] ?? 0) : 0) : length;
+    });
+    return { type, maxshape, storage: keepsStorage ? undefined : { chunks, filter: chunks && filter } };
+  }
+
+  private isCompact(): boolean {
+    const messages = [...new ObjectHeaders(this.original).messages(this.found.address)];
+    return messages.some(({ type, body }) => type === LAYOUT_MESSAGE && body[0] >= 3 && body[1] === COMPACT);
+  }
+}
