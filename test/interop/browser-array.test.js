@@ -11,10 +11,10 @@ const READ = `
 import base64, io, sys, zipfile, numpy
 archive = io.BytesIO(base64.b64decode(sys.argv[1]))
 array = numpy.load(archive)["data"]
-print(zipfile.ZipFile(archive).infolist()[0].compress_type == zipfile.ZIP_STORED, array.dtype, array.tolist())
+print(zipfile.ZipFile(archive).infolist()[0].compress_type == zipfile.ZIP_DEFLATED, array.dtype, array.tolist())
 `;
 
-test("NumPy reads the uncompressed npz that the browser build writes", () => {
+test("NumPy reads the compressed npz that the browser build writes", () => {
   const { stdout } = node(["--conditions=browser", "--input-type=module", "--eval", WRITE]);
   expect(python(READ, stdout.trim()).trim()).toBe("True int16 [[1, -2], [3, 4]]");
 });
