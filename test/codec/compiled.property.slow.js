@@ -362,3 +362,37 @@ test("dates are spelled as toISOString spells them", () => {
     { ...settings, numRuns: 20_000 },
   );
 });
+
+test("reading objects that have a shape of their own, or that a function step has changed", () => {
+  const options = fc.record({
+    envelope: fc.constantFrom(undefined, { key: "format" }, { key: "format", wrap: "state" }),
+    unknown: fc.constantFrom("preserve", "keep", "error"),
+  });
+  const step = counted("step", (data) => {
+    data.count = data.size;
+    delete data.size;
+  });
+  fc.assert(
+    fc.property(smallInstance, options, fc.array(damage, { maxLength: 2 }), ({ Class, value }, shape, damages) => {
+      const fields = {
+        held: Class,
+        command: t.string().storedAs("run:prod"),
+        inner: t.object({ at: t.float().storedAs("@"), note: t.optional(t.string()) }),
+        made: t.int().default(counted("default", () => 1)),
+      };
+      const Old = classOf({ ...fields, size: t.int() }, { name: "Shaped", ...shape });
+      const New = classOf(
+        { ...fields, count: t.int() },
+        { name: "Shaped", ...shape, version: 2, migrations: { 1: step } },
+      );
+      const plain = toPlain(listOf(Old, new Old({ held: value, command: "make", inner: { at: 0.5 }, size: 3 })));
+      for (const one of damages) spoil(plain, structuredClone(one));
+      const text = JSON.stringify(plain, null, 1);
+      for (const Row of [Old, New]) {
+        const List = classOf({ rows: t.list(Row) });
+        expectSameBothWays((listener) => toPlain(decode(List, text, json, listener)));
+      }
+    }),
+    { ...settings, numRuns: settings.numRuns / 2 },
+  );
+});

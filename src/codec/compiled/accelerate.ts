@@ -4,6 +4,7 @@ import { writeShortcuts } from "../write/instance.js";
 import { keepCursorShapes } from "./cursors.js";
 import { gatherCompiled } from "./gather.js";
 import { readCompiled } from "./read.js";
+import { readFieldsCompiled } from "./read-fields.js";
 import { readTable } from "./read-table.js";
 import { writeCompiled } from "./write.js";
 
@@ -11,6 +12,7 @@ import { writeCompiled } from "./write.js";
 export function accelerate(): void {
   keepCursorShapes();
   readShortcuts.instance = readCompiled;
+  readShortcuts.fields = readFieldsCompiled;
   readShortcuts.table = readTable;
   writeShortcuts.instance = writeCompiled;
   columnShortcuts.gather = gatherCompiled;

@@ -147,7 +147,7 @@ class Planner {
     return new Lists(this.plan(item, items, sum(lengths), owner, depth + 1), lengths, this.reader);
   }
 
-  private source(type: TypeNode, column: Column, length: number, owner: Definition, depth: number): FieldSource {
+  private sourceOf(type: TypeNode, column: Column, length: number, owner: Definition, depth: number): FieldSource {
     return nodesIn(column) ?? this.direct(type, column, length, owner, depth + 1) ?? expand(column, length);
   }
 
@@ -162,7 +162,7 @@ class Planner {
     const isDeclared = (key: string): boolean => fields.some(({ name }) => name === key);
     if (!isUsual || !Object.keys(column.fields).every(isDeclared)) return undefined;
     const sources = fields.map(({ name, type }) =>
-      this.source(type, getOwn(column.fields, name) ?? { kind: "absent" }, length, owner, depth),
+      this.sourceOf(type, getOwn(column.fields, name) ?? { kind: "absent" }, length, owner, depth),
     );
     return objectRows(fields, owner, sources, this.reader);
   }
@@ -188,7 +188,7 @@ class Planner {
     const sources = definition.fields.map(({ type }, index): FieldSource => {
       const { source, changes } = fold.fields[index];
       const field = (source === undefined ? undefined : getOwn(fields, source)) ?? { kind: "absent" };
-      return changes.length === 0 ? this.source(type, field, length, definition, depth) : nodesOf(field, length);
+      return changes.length === 0 ? this.sourceOf(type, field, length, definition, depth) : nodesOf(field, length);
     });
     return instanceRows(Class, version as number, fold, sources, reader);
   }

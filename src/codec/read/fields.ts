@@ -15,6 +15,7 @@ import { sameView } from "../../tree/same-view.js";
 import { keptShape } from "./keep.js";
 import type { Reader } from "./reader.js";
 import { NO_MATCH } from "./scalar.js";
+import { MISS, readShortcuts } from "./shortcuts.js";
 import { readValue } from "./value.js";
 import { view } from "./view.js";
 
@@ -89,6 +90,8 @@ export function notePlace(
 
 /** Every declared field, decoded. Keys beyond them are left to `readStrangers`. */
 export function readFields(fields: readonly Field[], data: Dict, owner: Definition, reader: Reader): Dict {
+  const compiled = readShortcuts.fields(fields, data, owner, reader);
+  if (compiled !== MISS) return compiled as Dict;
   const values: Dict = {};
   for (let index = 0; index < fields.length; index++) {
     const { name, type } = fields[index];

@@ -9,6 +9,9 @@ import { type Field, keysOf } from "../../schema/type-node.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import type { Opened } from "./version.js";
 
+const sameKeys = (left: readonly string[], right: readonly string[]): boolean =>
+  left.length === right.length && left.every((key, index) => key === right[index]);
+
 /** Undefined if a save would write the object as it was anyway. `keys` are the stored ones, in order. */
 export function keptShape(
   fields: readonly Field[],
@@ -18,6 +21,8 @@ export function keptShape(
   unknown: Dict | undefined,
   own?: { readonly first: readonly string[]; readonly envelope: Kept["envelope"] },
 ): Kept | undefined {
+  const written = fields.filter(({ name }) => getOwn(values, name) !== undefined).map(({ key }) => key);
+  if (!skipDefaults && !own?.envelope && sameKeys([...(own?.first ?? []), ...written], keys)) return undefined;
   const stored = new Set(keys);
   const isStored = (field: Field): boolean => keysOf(field).some((key) => stored.has(key));
   const nulls = fields.filter((field) => getOwn(values, field.name) === undefined && isStored(field));
@@ -27,15 +32,6 @@ export function keptShape(
     if (typeof type.modifiers.default?.value === "function" && !isStored(field))
       setOwn(supplied, name, copyValue(type, getOwn(values, name)));
   }
-  const written = fields.filter(({ name }) => getOwn(values, name) !== undefined).map(({ key }) => key);
-  const usual = [...(own?.first ?? []), ...written];
-  if (
-    !skipDefaults &&
-    !own?.envelope &&
-    usual.length === keys.length &&
-    usual.every((key, index) => key === keys[index])
-  )
-    return undefined;
   return new Kept(
     keys,
     unknown,
@@ -46,7 +42,8 @@ export function keptShape(
 }
 
 /** The keys of migrated data, each where it was in the stored object if renames tell, and new ones last. */
-function inStoredOrder(keys: readonly string[], stored: readonly string[], oldKey: (key: string) => string): string[] {
+function inStoredOrder(keys: string[], stored: readonly string[], oldKey: (key: string) => string): string[] {
+  if (sameKeys(keys.map(oldKey), stored)) return keys;
   const places = new Map(stored.map((key, index) => [key, index]));
   const placeOf = (key: string): number => places.get(oldKey(key)) ?? places.get(key) ?? stored.length;
   return [...keys].sort((left, right) => placeOf(left) - placeOf(right));

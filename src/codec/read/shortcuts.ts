@@ -1,5 +1,6 @@
+import type { Dict } from "../../base/objects.js";
 import type { Definition, VersionedConstructor } from "../../schema/definition.js";
-import type { TypeNode } from "../../schema/type-node.js";
+import type { Field, TypeNode } from "../../schema/type-node.js";
 import type { Table } from "../../tree/table.js";
 import type { Reader } from "./reader.js";
 
@@ -9,6 +10,7 @@ export const MISS = Symbol("miss");
 /** Where the reader offers its work to generated code. It declines until `accelerate` is called, so a bundle may lack it. */
 export const readShortcuts: {
   instance(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown;
+  fields(fields: readonly Field[], data: Dict, owner: Definition, reader: Reader): unknown;
   /** The values of a list that is stored by column, without building its rows first. */
   table?(item: TypeNode, table: Table, owner: Definition, reader: Reader): unknown[] | undefined;
-} = { instance: () => MISS };
+} = { instance: () => MISS, fields: () => MISS };
