@@ -4,11 +4,12 @@ import { type Dict, getOwn, isPlainObject } from "../base/objects.js";
 import { show } from "../base/show.js";
 import { isArrayJson } from "../tree/array-json.js";
 import { asCount, hasEnvelope, openInstance } from "../tree/envelope.js";
+import { ENVELOPE } from "../tree/keys.js";
 import { Float, firstReading } from "../tree/nodes.js";
 import { hasDataKeys } from "./dicts.js";
 import { type ClassModel, type InferredField, type Members, signatureOf, type Versions } from "./model.js";
 import { pascalCase, Scope } from "./names.js";
-import { columnsOf, groupBy } from "./stored.js";
+import { columnsOf, groupBy, linkReferences } from "./stored.js";
 import { findTag } from "./tags.js";
 import { TypeFinder } from "./types.js";
 
@@ -40,6 +41,7 @@ export function openSample(tree: unknown, { envelope: key }: RootOptions): Sampl
     );
   }
   const opened = hasEnvelope(node) ? openInstance(node, []) : undefined;
+  if ((node[ENVELOPE] as Dict | undefined)?.format !== undefined) linkReferences(node);
   const { name, version } = opened?.envelope ?? {};
   const all = opened?.data ?? node;
   if (key === false && (version ?? 1) !== 1)

@@ -5,7 +5,7 @@ import { isBytes, isDate } from "../base/brands.js";
 import { type Dict, isPlainObject } from "../base/objects.js";
 import { isArrayJson } from "../tree/array-json.js";
 import { attrsFromJson } from "../tree/attrs-json.js";
-import { hasEnvelope, openInstance } from "../tree/envelope.js";
+import { asCount, hasEnvelope, openInstance } from "../tree/envelope.js";
 import { REFERENCE } from "../tree/keys.js";
 import { Ambiguous, Float, firstReading, narrowInteger, Rows } from "../tree/nodes.js";
 
@@ -17,11 +17,33 @@ export type Stored =
   | { readonly kind: "object"; readonly data: Dict }
   | { readonly kind: "array"; readonly dtype: DType | undefined; readonly rank: number; readonly attrs: Dict }
   | { readonly kind: "instance"; readonly name: string; readonly version: number; readonly data: Dict }
+  /** To a shared instance of the class with this stored name. */
+  | { readonly kind: "reference"; readonly name: string }
   | { readonly kind: "other"; readonly reason: string };
 
 export type StoredAs<Kind extends Stored["kind"]> = Stored & { readonly kind: Kind };
 
-const SHARED: Stored = { kind: "other", reason: "it holds shared instances" };
+const referredClasses = new WeakMap<object, string>();
+
+/** Notes which class each reference of a document means, which only the whole document tells. */
+export function linkReferences(root: Dict): void {
+  const names = new Map<number | undefined, string | undefined>();
+  const references: Dict[] = [];
+  const visit = (stored: unknown): void => {
+    const node = firstReading(stored);
+    if (isPlainObject(node) && node[REFERENCE] !== undefined) references.push(node);
+    else if (isPlainObject(node) && hasEnvelope(node)) {
+      const { id, name } = openInstance(node, []).envelope;
+      if (id !== undefined) names.set(id, name);
+    }
+    for (const child of childrenOf(classify(node))) visit(child);
+  };
+  visit(root);
+  for (const reference of references) {
+    const name = names.get(asCount(reference[REFERENCE]));
+    if (name !== undefined) referredClasses.set(reference, name);
+  }
+}
 
 /** YAML has the text of a number as another reading, and HDF5 the dataset that it is the one element of. */
 function isStoredAsFloat(stored: unknown): boolean {
@@ -40,10 +62,14 @@ function packedArray(node: Dict): Stored {
 
 function objectOrInstance(node: Dict): Stored {
   if (isArrayJson(node)) return packedArray(node);
-  if (node[REFERENCE] !== undefined) return SHARED;
+  if (node[REFERENCE] !== undefined) {
+    const name = referredClasses.get(node);
+    return name === undefined
+      ? { kind: "other", reason: "it refers to an unknown instance" }
+      : { kind: "reference", name };
+  }
   if (!hasEnvelope(node)) return { kind: "object", data: node };
   const { envelope, data } = openInstance(node, []);
-  if (envelope.id !== undefined) return SHARED;
   if (envelope.name === undefined) return { kind: "other", reason: "its envelope names no class" };
   return { kind: "instance", name: envelope.name, version: envelope.version, data };
 }

@@ -117,7 +117,9 @@ export class TypeFinder {
       ...(lists.length > 0 ? [this.listType(lists, trail)] : []),
       ...(objects.length > 0 ? [this.objectType(objects, trail)] : []),
       ...(arrays.length > 0 ? [this.arrayType(arrays, trail)] : []),
-      ...[...new Set(only("instance", values).map(({ name }) => name))].map((name) => this.classType(name)),
+      ...[...new Set(values.flatMap((value) => ("name" in value ? value.name : [])))].map((name) =>
+        this.classType(name),
+      ),
     ]);
     if (type.kind === "json") return values.every(isJson) ? type : untyped("no one type fits all its values");
     return isTyped(type) && values.some(({ kind }) => kind === "null") ? { kind: "nullable", of: type } : type;

@@ -1,8 +1,9 @@
 // The parsers of JSON and TOML give 2.0 as 2, but whoever wrote 2.0 meant a float.
 import { getOwn, isPlainObject, mapValues } from "../base/objects.js";
+import { utf16Of } from "../stream/formats.js";
 import { Float } from "../tree/nodes.js";
 
-const POINT_ZERO = /(?<=[\s:=,[][+-]?\d{1,15})\.0+(?=[\s,\]}#]|$)/g;
+const FLOAT = /(?<=[\s:=,[])[+-]?\d+(?:\.\d+(?:e[+-]?\d+)?|e[+-]?\d+)(?=[\s,\]}#]|$)/gi;
 
 function marked(node: unknown, twin: unknown): unknown {
   if (typeof node === "number") return typeof twin === "number" && twin !== node ? new Float(node) : node;
@@ -11,15 +12,18 @@ function marked(node: unknown, twin: unknown): unknown {
   return mapValues(node, (part, key) => marked(part, getOwn(twin, key)));
 }
 
-/** The tree with a `Float` for each number that ends in `.0`: those that differ when the text is parsed with `.5` instead. */
+/** The tree with a `Float` for each number that changes when the whole floats of the text are replaced by 0.5. */
 export function withWholeFloats(tree: unknown, bytes: Uint8Array, parse: (bytes: Uint8Array) => unknown): unknown {
-  const text = Buffer.from(bytes).toString("latin1");
-  const edited = text.replace(POINT_ZERO, (zeros) => ".5".padEnd(zeros.length, "0"));
-  if (edited === text) return tree;
+  const utf16 = utf16Of(bytes);
+  // In every other encoding, digits are single bytes.
+  const encoding = utf16 ? "utf16le" : "latin1";
+  const inOrder = (buffer: Buffer): Buffer => (utf16 === "utf-16be" ? buffer.swap16() : buffer);
   try {
-    return marked(tree, parse(Buffer.from(edited, "latin1")));
+    const text = inOrder(Buffer.from(bytes)).toString(encoding);
+    const edited = text.replace(FLOAT, (number) => (Number.isInteger(Number(number)) ? "0.5" : number));
+    return edited === text ? tree : marked(tree, parse(inOrder(Buffer.from(edited, encoding))));
   } catch {
-    // The edit has made two keys equal. The numbers then count as whole, which loads them too.
+    // The edit has made two keys equal, or the text is too long. The numbers then count as whole, which loads them too.
     return tree;
   }
 }

@@ -48,6 +48,15 @@ describe("types", () => {
     expect(source).toContain('settings: t.object({ "editor.size": t.int(), "editor.font": t.string() })');
   });
 
+  test("objects under keys that differ between samples are a dict only if they have keys in common", () => {
+    const source = sourceFor(
+      { jobs: { lint: { os: "a", steps: 1 }, test: { os: "b", needs: "lint" } }, tools: { ruff: { width: 1 } } },
+      { jobs: { publish: { os: "a", token: "t", steps: 2 } }, tools: { mypy: { strict: true }, tox: { envs: 2 } } },
+    );
+    expect(source).toContain("jobs: t.record(job)");
+    expect(source).toContain("tools: t.object({");
+  });
+
   test("a text is a tag only where it decides the other keys", () => {
     const [disc, bar] = [
       { figure: "disc", radius: 1 },
@@ -144,6 +153,11 @@ describe("formats", () => {
   test.each([
     ["a.json", '{ "gain": 2.0, "count": 2, "label": " 2.0 ", "big": 9007199254740993 }'],
     ["a.jsonl", '{"gain":2.0,"count":2,"label":" 2.0 ","big":9007199254740993}\n'],
+    ["exponent.json", '{ "gain": 2e3, "count": 2, "label": " 2.0 ", "big": 9007199254740993 }'],
+    [
+      "utf16.toml",
+      Buffer.from('\ufeffgain = 2.0\ncount = 2\nlabel = " 2.0 "\nbig = 9007199254740993\n', "utf16le").swap16(),
+    ],
     ["a.toml", 'gain = 2.0\ncount = 2\nlabel = " 2.0 "\nbig = 9007199254740993\n'],
     ["a.yaml", 'gain: 2.0\ncount: 2\nlabel: " 2.0 "\nbig: 9007199254740993\n'],
   ])("numbers in %s", (name, text) => {
@@ -184,6 +198,16 @@ describe("formats", () => {
       expect(again(saved(`a.${format}`))).toEqual(again(bytes));
     },
   );
+});
+
+test("a field that refers to a shared instance has that instance's class", () => {
+  const Probe = Versioned({ name: "Probe", version: 1, fields: { id: t.int() } });
+  const Rig = Versioned({ name: "Rig", version: 1, fields: { all: t.list(Probe), active: Probe } });
+  const probe = new Probe({ id: 4 });
+  const bytes = encode(new Rig({ all: [probe], active: probe }), "json", { sharedRefs: true });
+  const { source, savedJson } = infer({ "a.json": bytes });
+  expect(source).toContain("active: Probe,");
+  expect(savedJson("a.json").active.id).toBe(4);
 });
 
 describe("records", () => {
