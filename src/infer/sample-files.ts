@@ -3,10 +3,10 @@ import { statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import type { Backend } from "../backend/contract.js";
 import type { LoadOptions } from "../backend/file-options.js";
-import { backendFor } from "../backend/registry.js";
 import { decodeContext } from "../codec/bytes.js";
 import { readDocument } from "../codec/document.js";
 import { readTree } from "../io/load.js";
+import { backendOf } from "../io/signature.js";
 import type { VersionedConstructor } from "../schema/definition.js";
 import { Tally } from "../stream/bad-records.js";
 import { namedFormat } from "../stream/formats.js";
@@ -53,7 +53,7 @@ class SampleReader extends RecordReader {
 
 async function readWhole(file: SampleFile): Promise<Found> {
   const { path, options } = file;
-  const backend = await backendFor(path, options.backend).load();
+  const backend = await backendOf(path, options.backend).load();
   const { tree, origin } = await readTree([], path, options);
   const bytes = HIDE_WHOLE_FLOATS.includes(backend.name) && canReadAgain(file) ? await readFile(path) : undefined;
   const parse = (edited: Uint8Array): unknown => backend.decode(edited, decodeContext([], options, path));
