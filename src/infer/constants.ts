@@ -5,7 +5,10 @@ import { commonName, singular } from "./names.js";
 /** An object with more fields is easier to read under a name than inside a list or a dict. */
 const INLINE_FIELDS = 3;
 
+const RANKS = ["scalar", "vector", "matrix"];
+
 interface Use {
+  readonly type: Inferred & Members;
   readonly key: string;
   readonly holder: string;
   readonly standsOut: boolean;
@@ -13,6 +16,11 @@ interface Use {
 
 function isWorthSharing(type: Inferred): boolean {
   return "fields" in type && type.fields.length > (type.kind === "object" ? 1 : 0);
+}
+
+function nameByContent({ type, key }: Use): string {
+  if (type.kind === "ndarray") return `${type.dtype ?? ""} ${RANKS[type.rank ?? -1] ?? "array"}`;
+  return commonName(type.fields.map(({ name }) => name)) || key;
 }
 
 /** By signature, the words for a name and those for a longer one in case that is taken. */
@@ -37,7 +45,7 @@ export function findConstants(root: ClassModel): Map<string, readonly string[]> 
     else if ("fields" in type) {
       const [tag] = type.fields.flatMap((field) => (field.type.kind === "literal" ? field.type.values : []));
       const standsOut = tag !== undefined || (isItem && type.fields.length > INLINE_FIELDS);
-      const use = { key: tag === undefined ? key : `${tag} ${key}`, holder, standsOut };
+      const use = { type, key: tag === undefined ? key : `${tag} ${key}`, holder, standsOut };
       const signature = signatureOf(type);
       // What is inside a shape that comes again is still written once.
       if (isWorthSharing(type) && uses.get(signature)?.push(use)) return;
@@ -50,7 +58,7 @@ export function findConstants(root: ClassModel): Map<string, readonly string[]> 
   const named = [...uses].filter(([, all]) => all.length > 1 || all[0].standsOut);
   return new Map(
     named.map(([signature, all]) => {
-      const name = commonName(all.map(({ key }) => key));
+      const name = commonName(all.map(({ key }) => key)) || nameByContent(all[0]);
       return [signature, [name, `${all[0].holder} ${name}`]];
     }),
   );

@@ -37,7 +37,7 @@ export function singular(key: string): string {
   return /[^sui]s$/.test(key) ? key.slice(0, -1) : `${key} item`;
 }
 
-/** A name for what several keys hold: the words that they all end or start with, or else the first key. */
+/** A name for what several keys hold: the words that they all end or start with, if any. */
 export function commonName(keys: readonly string[]): string {
   const all = keys.map(wordsOf);
   const [first] = all;
@@ -46,7 +46,7 @@ export function commonName(keys: readonly string[]): string {
     return differing < 0 ? first.length : differing;
   };
   const [ending, start] = [shared((index) => -1 - index), shared((index) => index)];
-  return (ending > 0 ? first.slice(-ending) : start > 0 ? first.slice(0, start) : first).join(" ");
+  return (ending > 0 ? first.slice(-ending) : first.slice(0, start)).join(" ");
 }
 
 /** Hands out each name once. */

@@ -34,8 +34,8 @@ function undeclaredComments({ undeclared }: Members): string[] {
   return [...groupBy(undeclared, ({ reason }) => reason)].map(([reason, all]) => {
     const keys = all.flatMap(({ key }) => (key === undefined ? [] : quote(key)));
     const more = keys.length > KEYS_NAMED ? ` and ${keys.length - KEYS_NAMED} more` : "";
-    const what = keys.length > 0 ? `${keys.slice(0, KEYS_NAMED).join(", ")}${more}` : "Everything";
-    return `// ${what}: kept but not declared, as ${reason}.`;
+    const what = keys.length > 0 ? `${keys.slice(0, KEYS_NAMED).join(", ")}${more}` : "everything";
+    return `// Kept, but not declared: ${what} (${reason}).`;
   });
 }
 
@@ -120,7 +120,7 @@ class Printer {
     if (name === undefined) {
       const [short, long] = wanted.map((words) => camelCase(words, "item"));
       const code = this.spelledOut(type);
-      name = this.scope.take(short, long === short ? `${short}Type` : long);
+      name = this.scope.take(short, type.kind === "ndarray" ? short : long === short ? `${short}Type` : long);
       this.names.set(signature, name);
       this.declarations.push(`const ${name} = ${code};`);
     }
@@ -137,7 +137,8 @@ class Printer {
         partsOf(type).map((part) => this.type(part)),
       );
     const shape = type.rank === undefined ? "" : `.shape([${new Array(type.rank).fill("null").join(", ")}])`;
-    const attrs = type.fields.length + type.undeclared.length > 0 ? `.attrs(${this.fields(type)})` : "";
+    const hasAttrs = type.fields.length + type.undeclared.length > 0;
+    const attrs = hasAttrs ? `.attrs(${this.fields(type, type.fields.length < 3)})` : "";
     return `t.ndarray(${type.dtype ? quote(type.dtype) : ""})${shape}${attrs}`;
   }
 }

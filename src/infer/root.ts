@@ -114,7 +114,7 @@ export function inferRoot(samples: readonly Sample[], options: RootOptions): Cla
   const base = { name, ...versionsOf(samples, options), subclasses: [] };
   const columns = columnsOf(objects);
   if (columns.size > MOST_DATA_KEYS && hasDataKeys(columns))
-    return { ...base, fields: [], undeclared: [{ reason: `the ${columns.size} keys are data, not names of fields` }] };
+    return { ...base, fields: [], undeclared: [{ reason: `${columns.size} keys that are data, not names of fields` }] };
   // Only where no envelope names the class does a literal field pick it.
   const tagged = options.envelope !== undefined && names.length === 0 ? findTag(objects, columns) : undefined;
   const variants = tagged ? finder.variants(tagged) : [];

@@ -27,7 +27,7 @@ function textType(values: readonly Stored[], hasTimestamps: boolean): (Inferred 
   if (values.some(({ kind }) => kind === "timestamp")) kinds.add("datetime");
   if (values.some(({ kind }) => kind === "bytes")) kinds.add("bytes");
   if (kinds.size < 2) return [...kinds].map((kind) => ({ kind }));
-  return [untyped(`it mixes ${[...kinds].join(" and ")}, which a union cannot tell apart`)];
+  return [untyped(`a mix of ${[...kinds].join(" and ")}, which a union cannot tell apart`)];
 }
 
 /** The types that the scalars among some values need. */

@@ -1,13 +1,15 @@
 // What a node of a tree is, whichever backend it came from.
+import { hasAttrs } from "../array/attrs.js";
 import { DTYPES, type DType, isDType } from "../array/dtype.js";
 import { NDArray } from "../array/ndarray.js";
 import { isBytes, isDate } from "../base/brands.js";
+import { LimitError } from "../base/errors.js";
 import { type Dict, isPlainObject } from "../base/objects.js";
 import { isArrayJson } from "../tree/array-json.js";
 import { attrsFromJson } from "../tree/attrs-json.js";
 import { asCount, hasEnvelope, openInstance } from "../tree/envelope.js";
 import { REFERENCE } from "../tree/keys.js";
-import { Ambiguous, Float, firstReading, narrowInteger, Rows } from "../tree/nodes.js";
+import { Ambiguous, Deferred, Float, firstReading, narrowInteger, Rows } from "../tree/nodes.js";
 
 export type Stored =
   | { readonly kind: "null" | "boolean" | "bytes" | "timestamp" }
@@ -45,17 +47,26 @@ export function linkReferences(root: Dict): void {
   }
 }
 
-/** YAML has the text of a number as another reading, and HDF5 the dataset that it is the one element of. */
-function isStoredAsFloat(stored: unknown): boolean {
-  const other = stored instanceof Ambiguous ? stored.readings[1] : undefined;
-  return other instanceof NDArray ? DTYPES[other.dtype].kind === "f" : typeof other === "string" && other.includes(".");
+/** HDF5 has the array that a number or a short list is stored as for a second reading, and YAML the text of a number. */
+function secondReading(stored: unknown): unknown {
+  return stored instanceof Ambiguous && !(stored.readings[0] instanceof NDArray) ? stored.readings[1] : undefined;
+}
+
+function isFloatForm(reading: unknown): boolean {
+  return reading instanceof NDArray
+    ? DTYPES[reading.dtype as DType].kind === "f"
+    : typeof reading === "string" && reading.includes(".");
+}
+
+function asFloats(node: unknown): unknown {
+  return Array.isArray(node) ? node.map(asFloats) : typeof node === "number" ? new Float(node) : node;
 }
 
 /** From the header alone. */
 function packedArray(node: Dict): Stored {
   const text = node.__ver_json__ ?? node.__json__;
   const header = typeof text === "string" ? JSON.parse(text) : node;
-  if (!Array.isArray(header?.shape)) return { kind: "other", reason: "it is an array that does not state its shape" };
+  if (!Array.isArray(header?.shape)) return { kind: "other", reason: "an array with no stated shape" };
   const attrs = attrsFromJson(header.attrs ?? {}, (packed) => packed as never);
   return { kind: "array", dtype: isDType(header.dtype) ? header.dtype : undefined, rank: header.shape.length, attrs };
 }
@@ -65,32 +76,36 @@ function objectOrInstance(node: Dict): Stored {
   if (node[REFERENCE] !== undefined) {
     const name = referredClasses.get(node);
     return name === undefined
-      ? { kind: "other", reason: "it refers to an unknown instance" }
+      ? { kind: "other", reason: "a reference to an unknown instance" }
       : { kind: "reference", name };
   }
   if (!hasEnvelope(node)) return { kind: "object", data: node };
   const { envelope, data } = openInstance(node, []);
-  if (envelope.name === undefined) return { kind: "other", reason: "its envelope names no class" };
+  if (envelope.name === undefined) return { kind: "other", reason: "an envelope with no class name" };
   return { kind: "instance", name: envelope.name, version: envelope.version, data };
 }
 
 export function classify(stored: unknown): Stored {
-  const reading = firstReading(stored);
+  const second = secondReading(stored);
+  // As a number, a dataset of one element would hide its units.
+  const reading = second instanceof NDArray && hasAttrs(second) ? second : firstReading(stored);
   const node = typeof reading === "bigint" ? narrowInteger(reading) : reading;
   if (node === null) return { kind: "null" };
   if (typeof node === "boolean") return { kind: "boolean" };
   if (typeof node === "string") return { kind: "text", text: node };
   if (typeof node === "bigint") return { kind: "number", form: "bigint" };
   if (typeof node === "number" || node instanceof Float) {
-    const isInt = Number.isSafeInteger(node) && !Object.is(node, -0) && !isStoredAsFloat(stored);
+    const isInt = Number.isSafeInteger(node) && !Object.is(node, -0) && !isFloatForm(second);
     return { kind: "number", form: isInt ? "int" : "float" };
   }
-  if (Array.isArray(node)) return { kind: "list", items: node };
+  if (Array.isArray(node)) return { kind: "list", items: isFloatForm(second) ? node.map(asFloats) : node };
   if (node instanceof Rows) return { kind: "list", items: node.rows() };
   if (node instanceof NDArray) return { kind: "array", dtype: node.dtype, rank: node.shape.length, attrs: node.attrs };
   if (isBytes(node)) return { kind: "bytes" };
   if (isDate(node)) return { kind: "timestamp" };
-  return isPlainObject(node) ? objectOrInstance(node) : { kind: "other", reason: "hashpin cannot read it as a value" };
+  if (isPlainObject(node)) return objectOrInstance(node);
+  const isLarge = stored instanceof Deferred && stored.error instanceof LimitError;
+  return { kind: "other", reason: isLarge ? "too large to read" : "no value that hashpin can read" };
 }
 
 export function only<Kind extends Stored["kind"]>(kind: Kind, all: readonly Stored[]): StoredAs<Kind>[] {

@@ -36,7 +36,7 @@ type Trail = readonly { readonly key: string; readonly columns?: Columns }[];
 /** TypeScript gives up on types that are nested much deeper. */
 const DEEPEST = 20;
 const LONGEST_TUPLE = 8;
-const ALWAYS_NULL = untyped("it is null in every sample");
+const ALWAYS_NULL = untyped("null in every sample");
 
 const isTyped = (found: Found): found is Inferred => found.kind !== "untyped";
 
@@ -79,9 +79,7 @@ export class TypeFinder {
     const fields: InferredField[] = [];
     const undeclared: Members["undeclared"][number][] = [];
     for (const [key, values] of columns) {
-      const type = isReservedKey(key)
-        ? untyped("the key is reserved")
-        : this.typeOf(values, [...trail, { key, columns }]);
+      const type = isReservedKey(key) ? untyped("a reserved key") : this.typeOf(values, [...trail, { key, columns }]);
       if (!isTyped(type)) undeclared.push({ key, reason: type.reason });
       else
         fields.push({
@@ -110,7 +108,7 @@ export class TypeFinder {
     const [other] = only("other", values);
     if (other) return untyped(other.reason);
     if (values.every(({ kind }) => kind === "null")) return ALWAYS_NULL;
-    if (trail.length > DEEPEST) return untyped("it is nested too deeply");
+    if (trail.length > DEEPEST) return untyped("nested too deeply");
     const [lists, objects, arrays] = [only("list", values), only("object", values), only("array", values)];
     const type = combined("union", [
       ...scalarTypes(values, this.hasTimestamps),
@@ -121,7 +119,7 @@ export class TypeFinder {
         this.classType(name),
       ),
     ]);
-    if (type.kind === "json") return values.every(isJson) ? type : untyped("no one type fits all its values");
+    if (type.kind === "json") return values.every(isJson) ? type : untyped("values that no one type fits");
     return isTyped(type) && values.some(({ kind }) => kind === "null") ? { kind: "nullable", of: type } : type;
   }
 
@@ -183,12 +181,12 @@ export class TypeFinder {
       dtype: arrays.every((array) => array.dtype === dtype) ? dtype : undefined,
       rank: arrays.every((array) => array.rank === rank) ? rank : undefined,
       fields: fields.filter((field) => !unfit.includes(field)),
-      undeclared: [...undeclared, ...unfit.map(({ key }) => ({ key, reason: "an attribute cannot be a t.object" }))],
+      undeclared: [...undeclared, ...unfit.map(({ key }) => ({ key, reason: "an object as an attribute" }))],
     };
   }
 
   private enterClass(name: string): void {
-    this.classes.set(name, untyped("it holds a class that it is a part of, which takes t.lazy"));
+    this.classes.set(name, untyped("a class inside itself, which takes t.lazy"));
   }
 
   /** One class serves every place that has its stored name. */
@@ -204,8 +202,8 @@ export class TypeFinder {
     this.instances ??= groupBy(instancesIn(this.samples.flatMap(Object.values)), (instance) => instance.name);
     const all = this.instances.get(name) ?? [];
     const version = all[0]?.version;
-    if (!isTypeName(name) || !version) return untyped("its envelope is not that of a class");
-    if (all.some((other) => other.version !== version)) return untyped("it holds a class at several versions");
+    if (!isTypeName(name) || !version) return untyped("an envelope that no class could have");
+    if (all.some((other) => other.version !== version)) return untyped("a class at several versions");
     const members = this.members(all.map(({ data }) => data));
     const model: ClassModel = { name, version, oldestVersion: version, subclasses: [], ...members };
     return { kind: "class", model };

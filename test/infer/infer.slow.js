@@ -176,11 +176,13 @@ describe("formats", () => {
   test("MessagePack's timestamps and bytes stay what they are, and so does text", () => {
     const value = { at: new Date(5), text: new Date(5).toISOString(), blob: Buffer.of(1), odd: ["a", Buffer.of(2)] };
     const { source, saved } = infer({ "a.msgpack": pack(value) }, "--no-envelope");
-    expect(source).toMatch(/at: t.datetime\(\),\s+text: t.string\(\),\s+blob: t.bytes\(\),\s+\/\/ "odd": kept/);
+    expect(source).toMatch(
+      /at: t.datetime\(\),\s+text: t.string\(\),\s+blob: t.bytes\(\),\s+\/\/ Kept, but not declared: "odd"/,
+    );
     expect(unpack(saved("a.msgpack"))).toEqual(value);
   });
 
-  test.each(["json", "yaml", "toml", "msgpack"])(
+  test.each(["json", "yaml", "toml", "msgpack", "hdf5"])(
     "a file of hashpin's own in %s keeps its classes and arrays",
     (format) => {
       const Probe = Versioned({ name: "lab.Probe", version: 2, oldestVersion: 2, fields: { id: t.int() } });

@@ -62,7 +62,7 @@ export class Root extends Versioned({
     // Empty in every sample.
     labels: t.list(t.json()),
     gift: t.optional(t.boolean()),
-    // "coupon": kept but not declared, as it is null in every sample.
+    // Kept, but not declared: "coupon" (null in every sample).
   },
 }) {}
 `);
