@@ -60,8 +60,8 @@ export async function largeArray(settings) {
     const python = h5py(join(folder, "h5py.h5"), settings.rounds);
     return [
       ...Object.keys(formats).flatMap((name) => [
-        { work: `${name} save`, against: "fs write with fsync", ours: saves[name], theirs: saves.fs, target: 1.3 },
-        { work: `${name} load`, against: "fs read", ours: loads[name], theirs: loads.fs, target: 1.5 },
+        { work: `${name} save`, against: "fs write with fsync", ours: saves[name], theirs: saves.fs },
+        { work: `${name} load`, against: "fs read", ours: loads[name], theirs: loads.fs },
       ]),
       ...(python ?? []).map((theirs, index) => ({
         work: index ? "HDF5 load" : "HDF5 save",

@@ -1,4 +1,4 @@
-// Each function races one kind of work, and gives rows of `{ work, against, ours, theirs, target? }`.
+// Each function races one kind of work, and gives rows of `{ work, against, ours, theirs }`.
 import { deserialize, serialize } from "node:v8";
 import { instanceToPlain, plainToInstance } from "class-transformer";
 import { decode, encode, migration, t } from "hashpin";
@@ -27,18 +27,12 @@ export function jsonLoad({ Class, value, zod, Dto }, settings) {
   const bare = toBytes(JSON.stringify(value));
   const contenders = {
     ours: () => decode(Class, bytes, json),
-    "JSON.parse": () => JSON.parse(toText(bytes)),
-    "class-transformer": () => plainToInstance(Dto, JSON.parse(toText(bytes))),
-    "Zod 4": () => zod.parse(JSON.parse(toText(bytes))),
-    "Zod 4, with no envelopes in its file": () => zod.parse(JSON.parse(toText(bare))),
+    "JSON.parse of our file": () => JSON.parse(toText(bytes)),
+    "JSON.parse": () => JSON.parse(toText(bare)),
+    "class-transformer": () => plainToInstance(Dto, JSON.parse(toText(bare))),
+    "Zod 4": () => zod.parse(JSON.parse(toText(bare))),
   };
-  return compare(
-    "JSON load",
-    value,
-    contenders,
-    { "JSON.parse": 1.3, "class-transformer": 0.33, "Zod 4": 1 },
-    settings,
-  );
+  return compare("JSON load", value, contenders, settings);
 }
 
 export function jsonSave({ value, Dto }, settings) {
@@ -48,7 +42,7 @@ export function jsonSave({ value, Dto }, settings) {
     ours: () => encode(value, json, { indent: 0 }),
     "class-transformer": () => toBytes(JSON.stringify(instanceToPlain(instance))),
   };
-  return compare("JSON save", value, contenders, { "class-transformer": 0.4 }, settings, {
+  return compare("JSON save", value, contenders, settings, {
     ours: parse,
     "class-transformer": parse,
   });
@@ -65,7 +59,6 @@ export async function messagePack({ Class, value }, settings) {
       "MessagePack save",
       value,
       { ours: () => encode(value, msgpack), [name]: () => packr.pack(plain) },
-      { [name]: 0.9 },
       settings,
       readers,
     )),
@@ -73,7 +66,6 @@ export async function messagePack({ Class, value }, settings) {
       "MessagePack load",
       value,
       { ours: () => readers.ours(bytes), [name]: () => packr.unpack(theirs) },
-      { [name]: 0.9 },
       settings,
     )),
   ];
@@ -89,17 +81,12 @@ export async function yamlBothWays({ Class, value }, settings) {
       "YAML load",
       value,
       { ours: () => decode(Class, bytes, yaml), "js-yaml": () => parse(bytes) },
-      { "js-yaml": 1.3 },
       settings,
     )),
-    ...(await compare(
-      "YAML save",
-      value,
-      { ours: () => encode(value, yaml), "js-yaml": dumpIt },
-      { "js-yaml": 1.3 },
-      settings,
-      { ours: parse, "js-yaml": parse },
-    )),
+    ...(await compare("YAML save", value, { ours: () => encode(value, yaml), "js-yaml": dumpIt }, settings, {
+      ours: parse,
+      "js-yaml": parse,
+    })),
   ];
 }
 
@@ -162,15 +149,7 @@ export async function migrated(shape, settings) {
       contenders.verzod = () => ({
         items: JSON.parse(toText(oldBytes)).items.map((item) => entity.safeParse(item).value),
       });
-    rows.push(
-      ...(await compare(
-        `${title} load through four steps`,
-        current,
-        contenders,
-        { "our load at the current version": 1.15 },
-        settings,
-      )),
-    );
+    rows.push(...(await compare(`${title} load through four steps`, current, contenders, settings)));
   }
   return rows;
 }
@@ -193,19 +172,13 @@ export async function otherSerializers({ Class, value }, settings) {
     const loadOurs = (bytes) => decode(Class, bytes, backend);
     const [ours, theirs] = [saveOurs(), write(plain)];
     rows.push(
-      ...(await compare(`${title} save`, value, { ours: saveOurs, [name]: () => write(plain) }, {}, settings, {
+      ...(await compare(`${title} save`, value, { ours: saveOurs, [name]: () => write(plain) }, settings, {
         ours: loadOurs,
         [name]: read,
       })),
     );
     rows.push(
-      ...(await compare(
-        `${title} load`,
-        value,
-        { ours: () => loadOurs(ours), [name]: () => read(theirs) },
-        {},
-        settings,
-      )),
+      ...(await compare(`${title} load`, value, { ours: () => loadOurs(ours), [name]: () => read(theirs) }, settings)),
     );
   }
   return rows;

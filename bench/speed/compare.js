@@ -14,7 +14,7 @@ const content = (value) =>
   );
 
 /** Races loads, or saves whose output `readers` turn back, and checks that all give the same data. */
-export async function compare(work, value, contenders, targets, settings, readers) {
+export async function compare(work, value, contenders, settings, readers) {
   const expected = content(value);
   const check = (result, name) =>
     strictEqual(
@@ -23,5 +23,5 @@ export async function compare(work, value, contenders, targets, settings, reader
       `${work}: ${name} gave other data`,
     );
   const { ours, ...others } = await race(contenders, { ...settings, check });
-  return Object.entries(others).map(([against, theirs]) => ({ work, against, ours, theirs, target: targets[against] }));
+  return Object.entries(others).map(([against, theirs]) => ({ work, against, ours, theirs }));
 }

@@ -39,7 +39,7 @@ export function startUp({ rounds }) {
   ];
   const times = Array.from({ length: rounds }, () => programs.map(run));
   const [ours, theirs] = [0, 1].map((side) => median(times.map((pair) => pair[side])));
-  return [{ work: "Import and define 100 pinned classes", against: "Zod 4", ours, theirs, target: 1 }];
+  return [{ work: "Import and define 100 pinned classes", against: "Zod 4", ours, theirs }];
 }
 
 const OURS = (backend) => `decode(Class, encode(value, "${backend}", { indent: 0 }), "${backend}")`;
@@ -75,7 +75,6 @@ export function scaling(count, { rounds }) {
     console.log(JSON.stringify({ milliseconds: median(times.slice(1)), megabytes: (process.resourceUsage().maxRSS * 1024 - idle) / 1e6 }));`;
   return Object.entries(ROUND_TRIPS).map(([format, roundTrip]) => ({
     format,
-    target: roundTrip.startsWith("decode") ? 12 : undefined,
     small: run(program(roundTrip, count)),
     oneOfTen: run(program(roundTrip, count, 10)),
     large: run(program(roundTrip, count * 10)),

@@ -60,7 +60,7 @@ async function bothWays(what, value, peers, settings, { backend = msgpack, optio
   };
   const rows = [];
   for (const work of works)
-    rows.push(...(await compare(`${work} ${what}`, value, races[work][0], {}, settings, races[work][1])));
+    rows.push(...(await compare(`${work} ${what}`, value, races[work][0], settings, races[work][1])));
   return rows;
 }
 
@@ -132,7 +132,7 @@ function throughFunction(rows, settings) {
     rows.map((row) => new New({ ...row, score: row.score * 2 })),
   );
   const [ours, plain] = [old, encode(value, msgpack)].map((bytes) => () => decode(value.constructor, bytes, msgpack));
-  return compare("Load through one function step", value, { ours, "ours with no step": plain }, {}, settings);
+  return compare("Load through one function step", value, { ours, "ours with no step": plain }, settings);
 }
 
 function shared(rows, settings) {

@@ -23,7 +23,7 @@ async function races(shape, works, extra) {
 }
 
 function headline(rows) {
-  charted.push(...rows.filter(({ target }) => target));
+  charted.push(...rows);
   return speedTable(rows);
 }
 
