@@ -396,3 +396,35 @@ test("reading objects that have a shape of their own, or that a function step ha
     { ...settings, numRuns: settings.numRuns / 2 },
   );
 });
+
+test("reading a table through a function step, or with fields that the class lacks", () => {
+  const steps = [
+    counted("step", (data) => void Object.assign(data, { size: data.size + 1 })),
+    counted("step", ({ size, ...rest }) => ({ ...rest, size: size % 7 ? size : "wrong" })),
+    counted("step", (data) => (data.size < 30 ? data : data.missing.key)),
+  ];
+  const unknowns = fc.constantFrom("preserve", "ignore", "error");
+  fc.assert(
+    fc.property(
+      smallInstance,
+      fc.constantFrom(...steps),
+      unknowns,
+      fc.boolean(),
+      ({ Class, value }, step, unknown, lacks) => {
+        const fields = { held: Class, size: t.int() };
+        const Old = classOf({ ...fields, note: t.optional(t.string()) }, { name: "Stepped" });
+        const rows = Array.from(
+          { length: ROWS },
+          (_, size) => new Old({ held: value, size, note: lacks && size % 2 ? "a" : undefined }),
+        );
+        const old = new (classOf({ rows: t.list(Old) }))({ rows });
+        for (const later of [{}, { version: 2, migrations: { 1: step } }]) {
+          const List = classOf({ rows: t.list(classOf(fields, { name: "Stepped", unknown, ...later })) });
+          for (const backend of [json, msgpack])
+            expectSameBothWays((options) => toPlain(decode(List, encode(old, backend), backend, options)));
+        }
+      },
+    ),
+    { ...settings, numRuns: settings.numRuns / 4 },
+  );
+});

@@ -13,11 +13,13 @@ import {
   Dates,
   Flags,
   FloatLists,
+  Interpreted,
   Lists,
   Mixed,
   Nodes,
   NULLS,
   readItems,
+  StoredRows,
   TextLists,
   Values,
 } from "./cursors.js";
@@ -167,6 +169,24 @@ class Planner {
     return objectRows(fields, owner, sources, this.reader);
   }
 
+  private interpreted(
+    Class: VersionedConstructor,
+    version: number,
+    fields: Dict<Column>,
+    length: number,
+  ): Cursor | undefined {
+    const { reader } = this;
+    const names = Object.keys(fields);
+    // An envelope of an older kind is among the fields.
+    const mayBeEnvelope = names.some((name) => name.startsWith("__"));
+    if (mayBeEnvelope || version < 0 || reader.source || Class[DEFINITION].hasOwnShape) return undefined;
+    const rows = new StoredRows(
+      names,
+      names.map((name) => nodesOf(fields[name], length)),
+    );
+    return new Interpreted(rows, Class, version, reader);
+  }
+
   private instances(
     Declared: VersionedConstructor,
     column: Column & { kind: "object" },
@@ -178,13 +198,13 @@ class Planner {
     const { object: name, version, hash, ...others } = envelope as Dict;
     const Class = typeof name === "string" && Object.keys(others).length === 0 ? findByName(Declared, name) : undefined;
     const definition = Class?.[DEFINITION];
-    const fold = definition && Number.isInteger(version) ? foldFor(definition, version as number) : undefined;
-    if (!Class || !definition || !fold || depth >= reader.limits.depth) return undefined;
-    const known = [...fold.dropped, ...fold.fields.map(({ source }) => source)];
-    if (!Object.keys(fields).every((key) => known.includes(key))) return undefined;
+    if (!Class || !definition || !Number.isInteger(version) || depth >= reader.limits.depth) return undefined;
     // A reference may turn up in a later row.
-    if (version !== definition.version && (!mayFold(reader) || (reader.mayShare && holdsTrees(column))))
-      return undefined;
+    if (version !== definition.version && reader.mayShare && holdsTrees(column)) return undefined;
+    const fold = version === definition.version || mayFold(reader) ? foldFor(definition, version as number) : undefined;
+    const known = fold ? [...fold.dropped, ...fold.fields.map(({ source }) => source)] : [];
+    if (!fold || !Object.keys(fields).every((key) => known.includes(key)))
+      return this.interpreted(Class, version as number, fields, length);
     const sources = definition.fields.map(({ type }, index): FieldSource => {
       const { source, changes } = fold.fields[index];
       const field = (source === undefined ? undefined : getOwn(fields, source)) ?? { kind: "absent" };

@@ -133,8 +133,11 @@ function picked(instance: Dict, entry: Shared | undefined, reader: Reader): unkn
   return instance;
 }
 
-/** Reads an instance of a class or of a registered subclass: envelope, steps, fields, constructor. */
-export function readInstance(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown {
+/**
+ * Reads an instance of a class or of a registered subclass: envelope, steps, fields, constructor. With `version`, the
+ * node is the bare fields of exactly that class, as in a row of a table, which has one envelope for all.
+ */
+export function readInstance(Declared: VersionedConstructor, node: unknown, reader: Reader, version?: number): unknown {
   // Generated code would run steps without telling the source.
   const compiled = reader.source ? MISS : readShortcuts.instance(Declared, node, reader);
   if (compiled !== MISS) return compiled;
@@ -144,7 +147,10 @@ export function readInstance(Declared: VersionedConstructor, node: unknown, read
   reader.checkDepth();
   if (isObject && node[REFERENCE] !== undefined) return readReference(Declared, node, reader);
 
-  const found = openAs(Declared, node, reader);
+  const found =
+    version === undefined
+      ? openAs(Declared, node, reader)
+      : { Class: Declared, opened: { envelope: { version }, data: node } as Opened };
   if (!found) return undefined;
   const { Class, opened } = found;
   const definition = Class[DEFINITION];

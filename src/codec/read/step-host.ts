@@ -29,7 +29,7 @@ function copyArrays(node: unknown): unknown {
 export class ReaderHost implements StepHost {
   readonly #reader: Reader;
   /** The unknown keys inside what a typed step was given. */
-  #attached = new Set<Dict>();
+  #attached: Set<Dict> | undefined;
 
   constructor(reader: Reader) {
     this.#reader = reader;
@@ -123,8 +123,9 @@ export class ReaderHost implements StepHost {
   }
 
   encodeFields(fields: readonly Field[], values: Dict, owner: Definition): Dict {
-    detachUnknown(values, this.#attached);
-    this.#warnErased([...new Set([...this.#attached].flatMap(Object.keys))]);
+    const attached = this.#attached ?? new Set();
+    detachUnknown(values, attached);
+    this.#warnErased([...new Set([...attached].flatMap(Object.keys))]);
     const walk = new Walk();
     refuseStrangers(fields, values, walk);
     const accepted = acceptFields(fields, values, walk);

@@ -62,6 +62,7 @@ export function view(node: unknown, reader: Reader, keeps?: "order" | "everythin
   }
   reader.checkDepth();
   const viewPart = (part: unknown, key: string | number): unknown => {
+    if (typeof part !== "object") return view(part, reader);
     reader.keys.push(key);
     const viewed = view(part, reader, keeps);
     reader.keys.pop();
