@@ -65,7 +65,8 @@ export function followSave(source: FileSource, tree: TreeObject, document: Docum
       else if (old?.document.place.identity !== document.place.identity) return;
       else if (dtypeOf(old.metadata) === dtypeOf(origin.metadata)) Object.assign(old, origin);
       else if (node.dtype === dtypeOf(origin.metadata)) lazyArray(datasetSource(origin, node.dtype), node);
-    } else for (const [key, child] of entriesOf(node) ?? []) visit(child, part?.members?.get(key));
+    } else if (part && !part.members && !(node instanceof NDArray) && part.author !== "hashpin") part.spelling = node;
+    else for (const [key, child] of entriesOf(node) ?? []) visit(child, part?.members?.get(key));
   };
   visit(tree, source.root);
 }

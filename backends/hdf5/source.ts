@@ -29,6 +29,8 @@ export interface Part {
   author: Author;
   /** Its value, read anew. */
   read?: () => Tree;
+  /** How its value is written while nobody changes it, if that may not be how it is stored. */
+  spelling?: Tree;
   /** By key. After steps, these are the parts that their data came from, wherever they are in the file. */
   members?: Map<string, Part>;
   envelope?: Part;
@@ -74,6 +76,11 @@ export class FileSource implements Source {
 
   leavesOut(): string[] {
     return leftOut(this.root.found, this.base, this.root.author === "hashpin");
+  }
+
+  respelled(stored: object, written: unknown): void {
+    const part = this.partOf(stored);
+    if (part) part.spelling = written as Tree;
   }
 
   migrated(stored: object, data: object): void {

@@ -14,6 +14,10 @@ export function bytesAt(storage: Storage, position: number, length: number): Uin
   return bytes;
 }
 
+export function setLittleEndian(bytes: Uint8Array, at: number, width: number, value: number): void {
+  for (let index = 0; index < width; index++) bytes[at + index] = Math.floor(value / 256 ** index) % 256;
+}
+
 /** Where addresses count from: MATLAB and others put a block of their own before it. */
 export function baseOf(storage: Storage): number {
   let base = 0;
@@ -26,8 +30,17 @@ export function isOpenForReaders(storage: Storage): boolean {
   return superblock[VERSION_AT] >= 3 && (superblock[FLAGS_AT] & OPEN_FOR_READERS) !== 0;
 }
 
+/** The address of the object header that extends the superblock, if there is one. */
+export function extensionOf(storage: Storage): number | undefined {
+  const superblock = bytesAt(storage, baseOf(storage), ADDRESSES_AT + 64);
+  const width = superblock[VERSION_AT + 1];
+  const bytes = superblock.subarray(ADDRESSES_AT + width, ADDRESSES_AT + 2 * width);
+  const isAbsent = superblock[VERSION_AT] < 2 || bytes.every((byte) => byte === 255);
+  return isAbsent ? undefined : bytes.reduceRight((high, byte) => high * 256 + byte, 0);
+}
+
 /** Bob Jenkins' lookup3, the checksum of HDF5's metadata. */
-function checksum(bytes: Uint8Array): number {
+export function checksum(bytes: Uint8Array): number {
   const padded = new Uint8Array(Math.ceil(bytes.length / 12) * 12);
   padded.set(bytes);
   const words = new DataView(padded.buffer);
@@ -49,15 +62,16 @@ function checksum(bytes: Uint8Array): number {
   return state[2];
 }
 
-/** Does for the copy of such a file what its writer would have done on closing it. */
+/** Does for a file that is marked as open, as only the newest format is, what its writer would do on closing it. */
 export function markClosed(storage: Storage): void {
   const base = baseOf(storage);
-  const width = bytesAt(storage, base, ADDRESSES_AT)[VERSION_AT + 1];
+  const head = bytesAt(storage, base, ADDRESSES_AT);
+  if (head[VERSION_AT] < 3 || head[FLAGS_AT] === 0) return;
+  const width = head[VERSION_AT + 1];
   const length = ADDRESSES_AT + 4 * width;
   const superblock = bytesAt(storage, base, length + 4);
   superblock[FLAGS_AT] = 0;
-  for (let index = 0; index < width; index++)
-    superblock[ADDRESSES_AT + 2 * width + index] = Math.floor(storage.size / 256 ** index) % 256;
-  new DataView(superblock.buffer).setUint32(length, checksum(superblock.subarray(0, length)), true);
+  setLittleEndian(superblock, ADDRESSES_AT + 2 * width, width, storage.size);
+  setLittleEndian(superblock, length, 4, checksum(superblock.subarray(0, length)));
   storage.write(superblock, base);
 }

@@ -7,6 +7,8 @@ export interface Source {
   readonly format: string;
   /** Told that steps have turned the object `stored` of the tree into `data`. */
   migrated(stored: object, data: object): void;
+  /** Told that the value read from a `Deferred` is written as `written`, if nobody changes it. */
+  respelled(stored: object, written: unknown): void;
   /** What the file holds that another format would not, each in a few words, such as `"the user block"`. */
   leavesOut(): readonly string[];
 }

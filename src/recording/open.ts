@@ -30,6 +30,7 @@ import { FileChanged, type Reading, startReading } from "../io/unchanged.js";
 import { classOfValue, requireClass } from "../schema/definition.js";
 import type { ClassOf } from "../schema/type.js";
 import { classType } from "../schema/type-node.js";
+import { requireUsualShape } from "../schema/usual-shape.js";
 import type { TreeObject } from "../tree/nodes.js";
 import { adopt } from "./adopt.js";
 import { Binding } from "./binding.js";
@@ -37,7 +38,6 @@ import { mapArrays, RECORDING_TRAITS, withEveryField, withoutData } from "./edit
 import { checkArrayPaths, growthFor } from "./growth.js";
 import { canBeLive, liveInstance } from "./live.js";
 import type { Recording, RecordingOptions, ResumeOptions, SessionOptions } from "./options.js";
-import { checkRecordable } from "./recordable.js";
 import { appendAxesIn, fits, hasEnvelopeKey } from "./resumable.js";
 import { Session, type SessionSetup } from "./session.js";
 
@@ -50,7 +50,7 @@ function treeOf(value: object, options: SessionOptions): TreeObject {
     throw invalid(`flushInterval: expected milliseconds, found ${show(flushInterval)}`);
   const tree = writeDocument(value, RECORDING_TRAITS, withEveryField(options));
   if (!canBeLive(value)) throw invalid("a frozen or adapted instance cannot report its edits. Record a plain class.");
-  checkRecordable(classOfValue(value)[DEFINITION]);
+  requireUsualShape(classOfValue(value), "a recording");
   checkArrayPaths(options, classOfValue(value)[DEFINITION]);
   return tree;
 }

@@ -6,6 +6,7 @@ import { onDisk } from "../../backends/hdf5/node/disk.js";
 import { DiskStorage } from "../../backends/hdf5/node/disk-storage.js";
 import { JournaledStorage } from "../../backends/hdf5/node/journal.js";
 import { runtime } from "../../backends/hdf5/node/runtime.js";
+import { markClosed } from "../../backends/hdf5/superblock.js";
 import { MemberWriter, type WriteSettings } from "../../backends/hdf5/write.js";
 import { BackendError, messageOf } from "../base/errors.js";
 import { fileError } from "../base/file-errors.js";
@@ -176,6 +177,7 @@ export class Session {
       this.envelopes.plan(update, (path) => this.memberAt(path) as Group);
       update.apply();
       this.file.library.flush(this.file.id);
+      markClosed(this.storage);
       this.storage.commit();
       if (fstatSync(this.disk.descriptor).nlink === 0)
         throw new BackendError("the file was deleted or replaced during the recording, so start a new one.");

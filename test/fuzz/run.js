@@ -32,6 +32,6 @@ function fuzz(name, seed, runs) {
 
 for (const name of positionals.length > 0 ? positionals : Object.keys(TARGETS)) {
   // An HDF5 file takes far longer to open.
-  const runs = Math.ceil(Number(values.runs) / (name === "hdf5" ? 10 : 1));
+  const runs = Math.ceil(Number(values.runs) / (name.startsWith("hdf5") ? 10 : 1));
   console.log(`${name}: ${runs} runs`, JSON.stringify(await fuzz(name, Number(values.seed), runs)));
 }

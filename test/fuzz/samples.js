@@ -1,6 +1,8 @@
 // The valid inputs that the fuzzer mutates, and how each is read.
+import { readFileSync } from "node:fs";
 import { unzipSync, zipSync } from "fflate";
 import { decode, encode, fromPlain, migration, NDArray, t, toPlain, Versioned } from "hashpin";
+import { hdf5 } from "hashpin/hdf5";
 import { BACKENDS } from "../support/backends.js";
 
 const Shape = Versioned({
@@ -94,7 +96,29 @@ const npys = zips.map((zip) => unzipSync(zip)["data.npy"]);
 const fortran = (npy) =>
   Buffer.from(Buffer.from(npy).toString("latin1").replace("False", "True ").replace("<", ">"), "latin1");
 
+const Scan = Versioned({
+  name: "Scan",
+  version: 2,
+  unversioned: 1,
+  fields: { title: t.string(), counts: t.ndarray(), names: t.list(t.string()) },
+  migrations: { 1: migration().rename("x", "counts").drop("junk") },
+});
+
+/** Another program's file, which a save edits in a copy. What that gives must load again. */
+function saveOverForeign(bytes) {
+  const scan = decode(Scan, bytes, hdf5, quiet);
+  scan.title = "edited";
+  scan.names.push("more");
+  decode(Scan, encode(scan, hdf5), hdf5, quiet);
+}
+
 export const TARGETS = {
+  "hdf5-foreign": {
+    samples: ["earliest", "latest"].map((name) =>
+      readFileSync(new URL(`../fixtures/hdf5-2/h5py-${name}.h5`, import.meta.url)),
+    ),
+    read: saveOverForeign,
+  },
   ...Object.fromEntries(BACKENDS.map((backend) => [backend.name, backendTarget(backend)])),
   // Zipped after the mutation, or the checksum would keep it from the parser.
   npy: { samples: [...npys, ...npys.map(fortran)], read: (npy) => readNpz(zipSync({ "data.npy": npy }, { level: 0 })) },

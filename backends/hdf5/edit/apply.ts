@@ -1,27 +1,13 @@
 // Makes planned edits in the copy of a file: first all removals, so that what is new can take their space.
 import { BackendError } from "hashpin/backend";
-import type { H5File } from "../file.js";
 import { type FoundGroup, type FoundObject, isObject, objectsIn } from "../found.js";
 import { childPath } from "../names.js";
 import { ObjectHeaders } from "../object-header.js";
-import { freeSections, leadsToObject, removeLink } from "../operations.js";
-import { SLAB_BYTES } from "../slabs.js";
-import { baseOf } from "../superblock.js";
+import { leadsToObject, removeLink } from "../operations.js";
 import type { Copy } from "./copy.js";
+import { clearFreedSpace, GAPS } from "./gaps.js";
 import type { Edits } from "./plan.js";
 import { type Referrer, redirect, referrersAt, targetsOf } from "./references.js";
-
-/** The library frees space but does not clear it. */
-function clearFreedSpace(file: H5File): void {
-  const { storage } = file;
-  const sections = freeSections(file);
-  const base = baseOf(storage);
-  for (const [address, length] of sections) {
-    const end = Math.min(base + address + length, storage.size);
-    const zeros = new Uint8Array(Math.min(length, SLAB_BYTES));
-    for (let at = base + address; at < end; at += zeros.length) storage.write(zeros.subarray(0, end - at), at);
-  }
-}
 
 const depthOf = ({ path }: FoundObject): number => (path === "/" ? 0 : path.split("/").length);
 
@@ -48,10 +34,11 @@ export class Application {
     });
   }
 
-  run(): void {
+  run(hasGaps: boolean): void {
     const { file } = this.copy;
     const { moved, removed, steps } = this.edits;
     const leaving = [...this.all].filter((object) => !this.kept.has(object));
+    if (hasGaps) removeLink(file, GAPS);
     this.checkLinks();
     if (leaving.length > 0) this.checkReferences(leaving);
     for (const [{ found }, waiting] of moved)
@@ -60,14 +47,14 @@ export class Application {
     const groups = [...this.all].filter((object) => object.kind === "group");
     // From the leaves, so that the paths hold, and link by link, so that no loop keeps a group alive.
     for (const group of groups.sort((left, right) => depthOf(right) - depthOf(left))) this.clear(group);
-    if (removed.size > 0) clearFreedSpace(file);
+    if (removed.size > 0 || hasGaps) clearFreedSpace(file);
     for (const step of steps) step(this.copy);
     for (const waiting of moved.values()) removeLink(file, waiting);
     for (const { group, name, target } of this.aliases)
       file.library.create_hard_link(file.id, this.pathOf(target), childPath(this.pathOf(group), name));
     if (moved.size > 0) this.mendLinks();
     this.mendReferences();
-    clearFreedSpace(file);
+    clearFreedSpace(file, true);
   }
 
   private isRemoved(group: FoundGroup, name: string): boolean {

@@ -8,12 +8,13 @@ import { hasOwnTypes } from "../left-out.js";
 import { SLAB_BYTES } from "../slabs.js";
 import { FileSource } from "../source.js";
 import type { Storage } from "../storage.js";
-import { isOpenForReaders, markClosed } from "../superblock.js";
+import { markClosed } from "../superblock.js";
 import { MemberWriter, type WriteSettings } from "../write.js";
 import { Application } from "./apply.js";
 import { Copy } from "./copy.js";
-import type { EditSettings } from "./leaves.js";
+import { type Gap, gapsIn, occupyGaps } from "./gaps.js";
 import { EditPlanner, type Edits } from "./plan.js";
+import type { EditSettings } from "./verdict.js";
 
 /** Whether the file holds nothing that hashpin would not write again. */
 export function isOurOwn(source: FileSource): boolean {
@@ -34,13 +35,17 @@ export function sourceToEdit(source: unknown, tree: TreeObject, options: EncodeO
   );
 }
 
-function copyBytes(from: Storage, to: Storage): void {
+/** Gives the gaps that it has come across. */
+function copyBytes(from: Storage, to: Storage): Gap[] {
+  const gaps: Gap[] = [];
   const slab = new Uint8Array(Math.min(from.size, SLAB_BYTES));
   for (let at = 0; at < from.size; at += slab.length) {
     const part = slab.subarray(0, from.size - at);
     from.read(part, at);
     to.write(part, at);
+    for (const gap of gapsIn(from, part, at)) gaps.push(gap);
   }
+  return gaps;
 }
 
 export interface EditPlan {
@@ -71,13 +76,16 @@ export function writeEdited(
   storage: Storage,
 ): void {
   document.place.withStorage((stored) => {
-    copyBytes(stored, storage);
-    if (isOpenForReaders(storage)) markClosed(storage);
+    const gaps = copyBytes(stored, storage);
+    markClosed(storage);
     if (isEmpty) return;
+    if (gaps.length > 0) occupyGaps(document.runtime, storage, gaps);
     new H5File(document.runtime, storage, "update").closeAfter((file) =>
       new H5File(file, stored, "read").closeAfter((original) =>
         file.run(() =>
-          new Application(new Copy(file, original, new MemberWriter(file, settings)), root.found, edits).run(),
+          new Application(new Copy(file, original, new MemberWriter(file, settings)), root.found, edits).run(
+            gaps.length > 0,
+          ),
         ),
       ),
     );

@@ -13,6 +13,7 @@ import {
   type TreeObject,
   Vector,
 } from "hashpin/backend";
+import { dtypeOf } from "../datatypes.js";
 import type { H5File } from "../file.js";
 import { type Found, type FoundAttribute, type FoundGroup, type FoundObject, isObject } from "../found.js";
 import { FORMAT_WITH_TABLES, isLongList, Planner } from "../layout.js";
@@ -21,9 +22,11 @@ import type { Author } from "../read-leaf.js";
 import { MISNAMED } from "../scan.js";
 import { entriesOf, type FileSource, Held, type Part } from "../source.js";
 import { TABLE } from "../tables.js";
+import { editAttribute } from "./attributes.js";
 import { bare, sameValue } from "./compare.js";
 import type { Copy } from "./copy.js";
-import { DatasetEditor, type EditSettings, editAttribute, UNCHANGED, type Verdict } from "./leaves.js";
+import { DatasetEditor } from "./datasets.js";
+import { type EditSettings, UNCHANGED, type Verdict } from "./verdict.js";
 
 export interface Edits {
   /** The members that leave each group, for good or for another place. */
@@ -198,7 +201,11 @@ export class EditPlanner {
   /** Plans one member, and says whether the stored one stays where it is. */
   private member(given: Tree, part: Part | undefined, place: Place, link: Link): boolean {
     const found = part?.found;
-    const isHeld = given instanceof Held && given.at.part === part;
+    const isArray =
+      found?.kind === "dataset" && !found.problem && found.metadata.shape?.length && dtypeOf(found.metadata);
+    const mayRepack = this.settings.recompresses && isArray && found.standsFor !== "list";
+    const isHeld =
+      given instanceof Held && given.at.part === part && !(mayRepack && given.readings[0] instanceof NDArray);
     let node = given instanceof Ambiguous && !isHeld ? new Planner([...place.keys]).settle(given) : given;
     // Only our own layout has tables, and a list of scalars that another program made a group stays one.
     if (place.author !== "hashpin" && (node instanceof Table || (node instanceof Vector && part?.members)))
@@ -230,6 +237,7 @@ export class EditPlanner {
   private verdictOn(node: Tree, part: Part, place: Place, { name, isInPlace }: Link): Verdict | undefined {
     const found = part.found as Found;
     const refuse = (problem: string): never => this.refuse(place, problem);
+    if (part.spelling !== undefined && !this.settings.growthOf && sameValue(node, part.spelling)) return UNCHANGED;
     if (found.kind === "attribute") return editAttribute(node, part, isInPlace ? found.name : name);
     if (found.kind === "dataset")
       return new DatasetEditor(this.original, this.settings, part, place.path, refuse).edit(node);

@@ -8,7 +8,7 @@ import { isArrayJson } from "../../tree/array-json.js";
 import { attrsFromJson } from "../../tree/attrs-json.js";
 import { hasEnvelope, openInstance } from "../../tree/envelope.js";
 import { REFERENCE } from "../../tree/keys.js";
-import { firstReading } from "../../tree/nodes.js";
+import { type Ambiguous, firstReading, Unreadable } from "../../tree/nodes.js";
 import { Table } from "../../tree/table.js";
 
 /** What is stored at one place of a document. Items of a list that are alike share one. */
@@ -79,6 +79,7 @@ export class Items {
 
 export function shapeOf(stored: unknown): Shape {
   const node = firstReading(stored);
+  if (node instanceof Unreadable) return { kind: "value", value: `not read (${(stored as Ambiguous).hint})` };
   if (node instanceof Table) return { ...shapeOf(node.rows()), byColumn: true };
   if (node instanceof NDArray) return arrayShape(node);
   if (isBytes(node)) return { kind: "bytes", bytes: node.length };

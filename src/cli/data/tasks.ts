@@ -9,6 +9,7 @@ import { writeDocument } from "../../codec/document.js";
 import { slabsOf } from "../../codec/same-content.js";
 import { classOfValue, type VersionedConstructor } from "../../schema/definition.js";
 import { namedFormat } from "../../stream/formats.js";
+import { Deferred, firstReading } from "../../tree/nodes.js";
 import type { ReadFlags, WriteFlags } from "./flags.js";
 import { holdsRecords, Input, needsRewrite } from "./input.js";
 import { Output } from "./output.js";
@@ -55,7 +56,10 @@ async function runDocument(job: Job, input: Input, output: Output): Promise<Resu
 }
 
 /** Reads the arrays that a load leaves on disk, so that damage in them is found. */
-function readArrays(tree: unknown): void {
+function readArrays(stored: unknown): void {
+  const tree = firstReading(stored);
+  // A link that is not followed, or a text in another encoding, is no damage.
+  if (stored instanceof Deferred && stored.error?.cause) throw stored.error;
   if (tree instanceof NDArray && sourceOf(tree)) for (const ranges of slabsOf(tree.shape)) tree.slice(...ranges);
   else if (Array.isArray(tree) || isPlainObject(tree)) Object.values(tree).forEach(readArrays);
 }

@@ -23,6 +23,7 @@ import { readInstance } from "./instance.js";
 import type { Reader } from "./reader.js";
 import { NO_MATCH, readScalar } from "./scalar.js";
 import { readShortcuts } from "./shortcuts.js";
+import { noteSpelling } from "./spelling.js";
 import { readUnion, storedKindOf } from "./union.js";
 import { open, view } from "./view.js";
 
@@ -195,6 +196,7 @@ export function readValue(
   const value =
     spec.kind === "class" ? readInstance(spec.resolve(), node, reader) : readParts(type, node, owner, reader);
   if (value === NO_MATCH) return reader.fail(describeMismatch(declared, stored, reader));
+  if (stored instanceof Deferred && reader.issues.length === before) noteSpelling(type, stored, value, owner, reader);
   if (type.constrained) reader.constrain(type, value, before);
   if (pair && declared.constrained) reader.constrain(declared, value, before);
   return value;

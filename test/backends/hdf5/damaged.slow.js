@@ -95,15 +95,22 @@ test("a layout of a later release is refused", async () => {
   writeFileSync(path("later.h5"), bytes);
   await withH5(path("later.h5"), "a", (file) => {
     file.get("__versionable__").delete_attribute("layout");
-    file.get("__versionable__").create_attribute("layout", 2);
+    file.get("__versionable__").create_attribute("layout", 3);
   });
   await expect(load(Sample, path("later.h5"))).rejects.toThrow(/upgrade hashpin/);
 });
 
-test.each(["create_hard_link", "create_soft_link"])("a cycle made with %s is a CycleError", async (link) => {
-  await withH5(path("cycle.h5"), "w", (file) => file.create_group("a").create_group("b")[link]("/a", "up"));
-  await expect(load(Anything, path("cycle.h5"))).rejects.toMatchObject({ code: "CYCLE", path: "a.b.up" });
-});
+test.each(["create_hard_link", "create_soft_link"])(
+  "a cycle made with %s is a CycleError where a field needs it",
+  async (link) => {
+    await withH5(path("cycle.h5"), "w", (file) => file.create_group("a").create_group("b")[link]("/a", "up"));
+    await load(Anything, path("cycle.h5"));
+    await expect(load(classOf({ a: t.json() }), path("cycle.h5"))).rejects.toMatchObject({
+      code: "CYCLE",
+      path: "a.b.up",
+    });
+  },
+);
 
 test("links that double at each level are past a limit", async () => {
   await withH5(path("doubling.h5"), "w", (file) => {
@@ -112,7 +119,10 @@ test("links that double at each level are past a limit", async () => {
       if (level > 0) for (const name of ["left", "right"]) group.create_hard_link(`/g${level - 1}`, name);
     }
   });
-  await expect(load(Anything, path("doubling.h5"))).rejects.toThrow(/raise limits.aliasValues/);
+  await load(Anything, path("doubling.h5"));
+  await expect(load(classOf({ g40: t.json() }, { unknown: "ignore" }), path("doubling.h5"))).rejects.toThrow(
+    /raise limits.aliasValues/,
+  );
 });
 
 test("nesting past the limit", async () => {
@@ -136,7 +146,8 @@ test("a declared length sizes no allocation", async () => {
   await expect(load(classOf({ value: t.list(t.float()) }), path("huge.h5"))).rejects.toThrow(/limits.arrayBytes/);
   for (const [data, marker] of [[["a", "b"]], [new Float64Array(2), "list"]]) {
     await declare(data, marker);
-    await expect(load(Anything, path("huge.h5"))).rejects.toThrow(/raise limits.arrayBytes/);
+    await load(Anything, path("huge.h5"));
+    await expect(load(classOf({ value: t.json() }), path("huge.h5"))).rejects.toThrow(/raise limits.arrayBytes/);
   }
 });
 

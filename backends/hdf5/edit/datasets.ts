@@ -1,4 +1,5 @@
-// Decides what becomes of one attribute or dataset when a value is saved in its place.
+// Decides what becomes of a dataset when a value is saved in its place.
+
 import {
   DTYPES,
   type DType,
@@ -7,16 +8,15 @@ import {
   hasAttrs,
   NDArray,
   originOf,
-  setOwn,
   sourceOf,
   type Tree,
   Vector,
 } from "hashpin/backend";
-import { attrValue, isMarker, OTHER_ATTRS, planAttrs } from "../attrs.js";
+import { isMarker } from "../attrs.js";
 import { dtypeOf, storedTypeOf } from "../datatypes.js";
 import type { H5File } from "../file.js";
 import type { Filter } from "../filters.js";
-import type { FoundAttribute, FoundDataset } from "../found.js";
+import type { FoundDataset } from "../found.js";
 import type { ArrayMember, List } from "../layout.js";
 import { CLASS, type StoredType } from "../library.js";
 import { APPEND_AXIS } from "../names.js";
@@ -24,102 +24,18 @@ import { ObjectHeaders } from "../object-header.js";
 import { hasFillValue } from "../operations.js";
 import { chunksFor } from "../slabs.js";
 import { arrayOrigin, type Part } from "../source.js";
-import type { Growth, WriteSettings } from "../write.js";
+import type { Growth } from "../write.js";
 import { arrayContent, type Content } from "../write-data.js";
+import { editAttrs } from "./attributes.js";
 import { sameElements, sameValue } from "./compare.js";
-import { type Copy, overwriteAttribute, overwriteDataset, type Replacement } from "./copy.js";
-import { type Cells, cellsFor, fits, typedContent, widerType } from "./typed-cells.js";
-
-/** `path` is where the dataset is by then, or for an attribute where its owner is. */
-export type Step = (copy: Copy, path: string) => void;
-
-/** With `replaces`, the stored object goes and the first step makes another. With no verdict, the value is new. */
-export interface Verdict {
-  readonly replaces: boolean;
-  readonly steps: readonly Step[];
-}
-
-export interface EditSettings extends WriteSettings {
-  /** Whether `filter` was asked for, and so applies to the arrays that are there too. */
-  readonly recompresses: boolean;
-}
-
-export const UNCHANGED: Verdict = { replaces: false, steps: [] };
+import { overwriteDataset, type Replacement } from "./copy.js";
+import { cellsFor, fits, typedContent, widerType } from "./typed-cells.js";
+import { type EditSettings, keepsKind, type Step, UNCHANGED, type Verdict } from "./verdict.js";
 
 /** Scale-offset, zfp, JPEG, bit grooming and bit rounding. */
 const LOSSY_FILTERS = [6, 32013, 32019, 32022, 32023];
 const [LAYOUT_MESSAGE, COMPACT, LONGEST_COMPACT] = [8, 0, 60_000];
 const isUnlimited = (length: number): boolean => length > Number.MAX_SAFE_INTEGER;
-
-/** In our own layout the type tells the kind of a value, so a value may not pass for another kind. */
-function keepsKind(node: Tree, type: StoredType, { author }: Part, { cells }: Cells): boolean {
-  if (author === "other") return true;
-  const isFloat = node instanceof Float || (node instanceof Vector && node.kind === "float");
-  return !(isFloat && type.type !== CLASS.float) && (type.size !== 1 || typeof cells[0] === "boolean");
-}
-
-/** New content for an attribute, in its own type if that holds it. */
-function attributeContent(node: Tree, found: FoundAttribute): Content | undefined {
-  const { metadata } = found;
-  const cells = metadata.shape && !found.problem ? cellsFor(node, metadata, metadata.shape) : undefined;
-  return cells && fits(metadata, cells.cells) ? typedContent(metadata, cells, true) : undefined;
-}
-
-export function editAttribute(node: Tree, part: Part, name: string): Verdict | undefined {
-  const found = part.found as FoundAttribute;
-  const { metadata } = found;
-  if (!found.problem && sameValue(node, part.read?.() as Tree)) return UNCHANGED;
-  const cells = found.problem ? undefined : cellsFor(node, metadata, metadata.shape ?? [0]);
-  const isOwnForm = part.author === "other" || (!(node instanceof NDArray) && !Array.isArray(node));
-  const isScalar = typeof node !== "object" || node instanceof Float;
-  if (!cells || !isOwnForm || (part.author !== "other" && isScalar !== (metadata.shape?.length === 0)))
-    return undefined;
-  const content = keepsKind(node, metadata, part, cells) ? attributeContent(node, found) : undefined;
-  if (content && String(content.shape) === String(metadata.shape))
-    return { replaces: false, steps: [({ file }, path) => overwriteAttribute(file, path, name, content)] };
-  if (content) return { replaces: true, steps: [(copy, path) => copy.copyAttribute(found, path, name, content)] };
-  const type = part.author === "other" && !(node instanceof NDArray) ? widerType(metadata, cells.cells) : undefined;
-  if (!type) return undefined;
-  return {
-    replaces: true,
-    steps: [({ writer }, path) => writer.typedAttribute(path, name, typedContent(type, cells))],
-  };
-}
-
-/** The steps that turn the attributes of a dataset into an array's `attrs`. */
-function editAttrs(attrs: NDArray["attrs"], { attributes }: FoundDataset): Step[] {
-  const steps: Step[] = [];
-  const others: NDArray["attrs"] = {};
-  const kept = new Set<string>();
-  for (const [name, value] of Object.entries(attrs) as [string, Tree][]) {
-    const found = attributes.get(name);
-    const stored = found?.kind === "attribute" && !found.problem ? found : undefined;
-    const isPlain = !(value instanceof NDArray) && !(value instanceof Uint8Array);
-    const content = stored && isPlain ? attributeContent(value, stored) : undefined;
-    // An attribute has no declared type to choose among readings, so it must come back as the same kind.
-    const isAlike = (next: unknown, old: unknown): boolean =>
-      Array.isArray(next) ? Array.isArray(old) && isAlike(next[0], old[0]) : typeof next === typeof old;
-    if (stored && isPlain && sameValue(value, attrValue(stored))) kept.add(name);
-    else if (stored && content && isAlike(value, attrValue(stored))) {
-      kept.add(name);
-      steps.push((copy, path) => {
-        if (String(content.shape) === String(stored.metadata.shape))
-          return overwriteAttribute(copy.file, path, name, content);
-        copy.deleteAttribute(stored, path);
-        copy.copyAttribute(stored, path, name, content);
-      });
-    } else setOwn(others, name, value);
-  }
-  const planned = planAttrs(others);
-  for (const [name, found] of attributes) {
-    if (found.kind !== "attribute" || kept.has(name)) continue;
-    const isShown = name === OTHER_ATTRS || (!found.problem && !isMarker(name));
-    if (name === OTHER_ATTRS && found.cells[0] === planned.get(name)?.cells[0]) planned.delete(name);
-    else if (isShown || planned.has(name)) steps.push((copy, path) => copy.deleteAttribute(found, path));
-  }
-  for (const [name, attribute] of planned) steps.push(({ writer }, path) => writer.create(path, name, attribute));
-  return steps;
-}
 
 /** The elements in another dtype, if that holds them all. */
 function converted(array: NDArray, dtype: DType): NDArray | undefined {
@@ -170,7 +86,7 @@ export class DatasetEditor {
     const isLoaded = isTypedArray || arrayOrigin(array) !== undefined;
     // A typed array has no attrs, and other programs' attributes describe a place more than the numbers in it.
     const keepsAttrs = !hasAttrs(array) && (isTypedArray || (!isLoaded && part.author !== "hashpin"));
-    const attrSteps = keepsAttrs ? [] : editAttrs(array.attrs, found);
+    const attrSteps = keepsAttrs ? [] : editAttrs(array.attrs, found, part.author !== "hashpin");
     const mayKeepType = dtype ? dtype === array.dtype || isLoaded : part.author !== "hashpin";
     const isCarried = sourceOf(array) && arrayOrigin(array)?.part === part;
     const isSame = mayKeepType && (isCarried || sameValue(array, part.read?.() as Tree));
