@@ -8,7 +8,7 @@ export interface Place {
   /** The same for every way to reach one file. */
   readonly identity: string;
   /** Lends the document's bytes, as they were when the place was made, or throws. */
-  withStorage<T>(task: (storage: Storage) => T): T;
+  withStorage<T>(task: (storage: Storage) => T, isSame?: (left: T, right: T) => boolean): T;
   /** Whether the bytes are no longer those that the place was made with. */
   hasChanged(): boolean;
   /** A recording was running then, and `withStorage` lends the file as that has left it since. */
@@ -43,7 +43,8 @@ export class Document {
     readonly context: Pick<DecodeContext, "options" | "limits">,
   ) {}
 
-  use<T>(task: (file: H5File) => T): T {
+  /** `isSame` is for a result that a running recording cannot change. */
+  use<T>(task: (file: H5File) => T, isSame?: (left: T, right: T) => boolean): T {
     if (this.file) return task(this.file);
     const { storedBytes, memoryBytes } = this;
     const attempt = (storage: Storage): T => {
@@ -52,7 +53,7 @@ export class Document {
       return this.file.closeAfter(task);
     };
     try {
-      return this.place.withStorage((storage) => this.runtime.persist(() => attempt(storage)));
+      return this.place.withStorage((storage) => this.runtime.persist(() => attempt(storage)), isSame);
     } finally {
       this.file = undefined;
     }

@@ -61,8 +61,12 @@ export function followSave(source: FileSource, tree: TreeObject, document: Docum
     } else if (node instanceof NDArray && part?.found?.kind === "dataset") {
       const origin = Object.assign(originOfDataset(document, part.found), { part });
       const old = arrayOrigin(node);
-      if (!sourceOf(node)) withOrigin(node, origin);
-      else if (old?.document.place.identity !== document.place.identity) return;
+      if (!sourceOf(node)) {
+        // A field may hold another object than the tree does, such as a typed array. They share the origin.
+        const shared = old ?? arrayOrigin(node.data);
+        if (shared?.part && parts.has(shared.part)) shared.part = part;
+        else withOrigin(node, origin);
+      } else if (old?.document.place.identity !== document.place.identity) return;
       else if (dtypeOf(old.metadata) === dtypeOf(origin.metadata)) Object.assign(old, origin);
       else if (node.dtype === dtypeOf(origin.metadata)) lazyArray(datasetSource(origin, node.dtype), node);
     } else if (part && !part.members && !(node instanceof NDArray) && part.author !== "hashpin") part.spelling = node;

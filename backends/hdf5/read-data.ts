@@ -14,6 +14,7 @@ import {
 import { CellReader } from "./cells.js";
 import { dtypeOf, hasBigEndianEnum } from "./datatypes.js";
 import type { Document } from "./document.js";
+import { sameElements } from "./edit/compare.js";
 import { type H5File, hyperslab } from "./file.js";
 import { installFilter } from "./filters.js";
 import { type Metadata, type StoredType, withMemory } from "./library.js";
@@ -152,6 +153,6 @@ export function datasetSource(origin: ArrayOrigin, dtype: DType): ArraySource {
           isCounted = true;
         }
         return readElements(file, path, metadata, dtype, spans);
-      }),
+      }, sameElements),
   };
 }

@@ -54,6 +54,11 @@ export function entriesOf(node: unknown): [string, Tree][] | undefined {
   return isPlainObject(node) ? Object.entries(node as TreeObject).filter(([key]) => key !== ENVELOPE) : undefined;
 }
 
+interface Owner {
+  readonly container: unknown;
+  readonly key: string;
+}
+
 export class FileSource implements Source {
   readonly format = "hdf5";
   root!: Part & { readonly found: FoundGroup };
@@ -78,6 +83,18 @@ export class FileSource implements Source {
     return leftOut(this.root.found, this.base, this.root.author === "hashpin");
   }
 
+  aliased(stored: unknown, key: string): void {
+    const part = this.partOf(stored);
+    const members = part?.parent?.members;
+    for (const [old, member] of [...(members ?? [])])
+      if (member === part && members?.delete(old)) members.set(key, member);
+  }
+
+  converted(stored: object, node: object): void {
+    const part = this.partOf(stored);
+    if (part && !part.members) this.nodes.set(node, part);
+  }
+
   respelled(stored: object, written: unknown): void {
     const part = this.partOf(stored);
     if (part) part.spelling = written as Tree;
@@ -88,20 +105,27 @@ export class FileSource implements Source {
     if (!part?.members) return;
     const claimed = new Set<Part>();
     for (let above: Part | undefined = part; above; above = above.parent) claimed.add(above);
-    const claim = (node: unknown): void => {
-      const own = this.partOf(node);
-      if (own) claimed.add(own);
-      else for (const [, child] of entriesOf(node) ?? []) claim(child);
+    // A step may have copied a node. The one that kept its key is the stored one, or else the first.
+    const owners = new Map<Part, Owner>();
+    const claim = (container: unknown): void => {
+      for (const [key, node] of entriesOf(container) ?? []) {
+        const own = this.partOf(node);
+        if (!own) claim(node);
+        else if (!owners.has(own) || key === own.key) owners.set(own, { container, key });
+      }
     };
-    for (const [, child] of entriesOf(data) ?? []) claim(child);
-    part.members = this.trace(data, part, claimed);
+    claim(data);
+    for (const own of owners.keys()) claimed.add(own);
+    part.members = this.trace(data, part, claimed, owners);
   }
 
   /** Steps copy the groups that they look into. A copy is the group that its members came from, or that had its key. */
-  private trace(data: unknown, before: Part, claimed: Set<Part>): Map<string, Part> {
+  private trace(data: unknown, before: Part, claimed: Set<Part>, owners: Map<Part, Owner>): Map<string, Part> {
     const members = new Map<string, Part>();
     for (const [key, node] of entriesOf(data) ?? []) {
       let part = this.partOf(node);
+      const owner = part && owners.get(part);
+      if (owner && (owner.container !== data || owner.key !== key)) continue;
       if (!part) {
         const entries = entriesOf(node);
         const parents = (entries ?? []).map(([, child]) => this.homeOf(child, claimed));
@@ -110,7 +134,7 @@ export class FileSource implements Source {
         part = candidates.find((one) => one && !claimed.has(one)) ?? (entries && { author: before.author });
         if (!part) continue;
         claimed.add(part);
-        if (entries && (part.members || !part.found)) part.members = this.trace(node, part, claimed);
+        if (entries && (part.members || !part.found)) part.members = this.trace(node, part, claimed, owners);
         if (entries) this.nodes.set(node as object, part);
         this.parts.add(part);
       }
@@ -132,7 +156,7 @@ export class FileSource implements Source {
 }
 
 /** Where an array was loaded from, whether or not it has been read since. */
-export function arrayOrigin(array: NDArray): ArrayOrigin | undefined {
+export function arrayOrigin(array: object): ArrayOrigin | undefined {
   const origin = originOf(array);
   return origin instanceof ArrayOrigin ? origin : undefined;
 }

@@ -7,6 +7,10 @@ export interface Source {
   readonly format: string;
   /** Told that steps have turned the object `stored` of the tree into `data`. */
   migrated(stored: object, data: object): void;
+  /** Told that a step has turned a `Deferred` into `node`. */
+  converted(stored: object, node: object): void;
+  /** Told that a node was found under an alias, and will be written under `key`. */
+  aliased(stored: unknown, key: string): void;
   /** Told that the value read from a `Deferred` is written as `written`, if nobody changes it. */
   respelled(stored: object, written: unknown): void;
   /** What the file holds that another format would not, each in a few words, such as `"the user block"`. */

@@ -96,12 +96,12 @@ export class FieldOperations {
     for (const { bound, values } of rowsOf(sources, wildcards)) {
       if (values.every((value) => value === undefined)) continue;
       let returned = false;
-      for (const { path, compute } of targets) {
+      for (const { text, path, compute } of targets) {
         const result = this.#compute(compute, values, sources, bound);
         if (result === undefined) continue;
         returned = true;
         if (consume) this.host.noteErased(values, result, Object.values(into));
-        const value = values.length === 1 ? this.host.restore(values[0], result) : result;
+        const value = values.length === 1 ? this.host.restore(values[0], result, text !== from[0]) : result;
         for (const place of this.#targets(path, bound, consume)) this.#fill(place, path, value);
       }
       if (returned || !consume) continue;

@@ -15,7 +15,7 @@ export interface StepHost {
   /** A view of a step's own constant, which shares no array with it either. */
   copy(constant: unknown): unknown;
   /** Where `edited` left a part of `view(stored)` alone, gives it back the readings that the view dropped. */
-  restore(stored: unknown, edited: unknown): unknown;
+  restore(stored: unknown, edited: unknown, isOtherField?: boolean): unknown;
   /** A shallow copy of a stored object or list, or undefined for anything else. `form` settles what could be either. */
   open(node: unknown, form?: "list" | "dict"): Dict | unknown[] | undefined;
   /** Takes a nested instance apart. With no class to go by, only a `__versionable__` envelope is known. */

@@ -188,6 +188,49 @@ assert list(f["set"]) == [3, 1, 3] and f["x"].attrs["scale"].shape == (1,)`,
     await edit(file, fields, ({ at }) => at.setUTCFullYear(2021));
   });
 
+  test("a value keeps its dataset through an alias, a conversion, a swap and a shift of its list", async () => {
+    const file = made(`
+for name in ["old", "was"]: f[name] = np.int16(5); f[name].attrs["units"] = name
+f["a"] = np.arange(3); f["b"] = np.arange(4.0); f["b"].attrs["units"] = "b"
+for n in range(3): f[f"l/{n}/x"] = np.arange(2); f[f"l/{n}/n"] = 0; f[f"l/{n}/n"].attrs["units"] = n`);
+    const Class = second(
+      {
+        twice: t.int(),
+        now: t.int().alias("was"),
+        a: t.ndarray(),
+        b: t.ndarray(),
+        l: t.list(t.object({ n: t.int() })),
+      },
+      migration()
+        .rename("old", "twice")
+        .convert("twice", (n) => 2 * n),
+    );
+    const value = await load(Class, file, quiet);
+    [value.a, value.b] = [value.b, value.a];
+    value.l.shift();
+    await save(value, file);
+    h5py(
+      file,
+      'assert [f[name].attrs["units"] for name in ["twice", "now", "a", "l/0/n", "l/1/n"]] == ["old", "was", "b", 1, 2]',
+      "'r'",
+    );
+    value.a = value.b;
+    await save(value, file);
+    expect(await load(Class, file, quiet)).toEqual(value);
+  });
+
+  test("a derived value is neither the object that it came from, nor has its units", async () => {
+    const file = made('for name in "ab": f[name] = 5; f[name].attrs["units"] = "keV"');
+    const step = migration()
+      .derive("copy", "a", (a) => a)
+      .derive("inverse", "b", (b) => 1 / b)
+      .drop("b");
+    const value = await load(second({ a: t.int(), copy: t.int(), inverse: t.float() }, step), file);
+    value.copy = 6;
+    await save(value, file);
+    h5py(file, 'assert (f["a"][()], f["a"].attrs["units"], f.attrs["copy"], f.attrs["inverse"]) == (5, "keV", 6, 0.2)');
+  });
+
   test("names and texts in other encodings stay, and fail only a field that needs them", async () => {
     const file = made('f.attrs["n"] = 1; f[b"\\xb5m"] = 2; f.attrs[b"\\xb5s"] = 3; f["unit"] = np.bytes_(b"\\xb5m")');
     await edit(file, { n: t.int() }, (value) => value.n++);

@@ -74,7 +74,7 @@ export class DatasetEditor {
     const lost = [...attributes.keys()].find((name) => !isMarker(name));
     if (verdict || lost === undefined || node === null || this.part.author !== "other") return verdict;
     return this.refuse(
-      `this value cannot be a dataset, so the attribute ${lost} of the one in its place would be lost. Store the value under another name.`,
+      `this value cannot be a dataset, so the attribute ${lost} of the one in its place would be lost. In a step, derive it under another name and drop this one.`,
     );
   }
 
@@ -83,9 +83,11 @@ export class DatasetEditor {
     if (part.author === "hashpin" && found.standsFor === "list") return undefined;
     const dtype = dtypeOf(found.metadata);
     const isTypedArray = !sourceOf(array) && originOf(array.data) !== undefined;
-    const isLoaded = isTypedArray || arrayOrigin(array) !== undefined;
+    const origin = arrayOrigin(array) ?? (isTypedArray ? arrayOrigin(array.data) : undefined);
+    // Only then may its dtype be merely the one that its field has widened it to.
+    const isLoaded = origin?.part === part;
     // A typed array has no attrs, and other programs' attributes describe a place more than the numbers in it.
-    const keepsAttrs = !hasAttrs(array) && (isTypedArray || (!isLoaded && part.author !== "hashpin"));
+    const keepsAttrs = !hasAttrs(array) && (isTypedArray || (!origin && part.author !== "hashpin"));
     const attrSteps = keepsAttrs ? [] : editAttrs(array.attrs, found, part.author !== "hashpin");
     const mayKeepType = dtype ? dtype === array.dtype || isLoaded : part.author !== "hashpin";
     const isCarried = sourceOf(array) && arrayOrigin(array)?.part === part;

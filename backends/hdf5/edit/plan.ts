@@ -95,7 +95,34 @@ export class EditPlanner {
     const node = unwrapped(given);
     const own = this.ownPart(node);
     if (own) this.wanted.set(own, own === slot || this.wanted.get(own) === true);
-    else for (const [key, child] of entriesOf(node) ?? []) this.survey(child, slot?.members?.get(key));
+    else {
+      const slots = this.slotsFor(node, slot);
+      for (const [key, child] of entriesOf(node) ?? []) this.survey(child, slots?.get(key));
+    }
+  }
+
+  /** The member of `list` that something inside an item was loaded from. */
+  private homeOf(item: Tree, list: Part): Part | undefined {
+    for (const [, given] of entriesOf(item) ?? []) {
+      const child = unwrapped(given);
+      let home = this.ownPart(child)?.parent ?? this.homeOf(child, list);
+      while (home && home.parent !== list) home = home.parent;
+      if (home) return home;
+    }
+    return undefined;
+  }
+
+  /** The parts of a group by key. An item that has moved within its list takes its group along. */
+  private slotsFor(node: Tree, part: Part | undefined): ReadonlyMap<string, Part> | undefined {
+    if (!part?.members || !Array.isArray(node)) return part?.members;
+    const places = new Map<Part, string>();
+    for (const [index, item] of node.entries()) {
+      const home = this.homeOf(item, part);
+      if (home?.members && (!places.has(home) || part.members.get(String(index)) === home))
+        places.set(home, String(index));
+    }
+    const unmoved = [...part.members].filter(([, member]) => !places.has(member));
+    return new Map([...unmoved, ...[...places].map(([home, key]): [string, Part] => [key, home])]);
   }
 
   /** The part that a node is to be: the one that it was loaded from, or else the one that had its key. */
@@ -133,10 +160,11 @@ export class EditPlanner {
     const stayed = new Set<string>();
     const entries = entriesOf(node) as [string, Tree][];
     const naming = author === "other" ? asItIs : envelope ? escapeField : escapeKey;
+    const slots = this.slotsFor(node, part);
     const names = new Map<string, Part | undefined>();
     for (const [key, given] of entries) {
       const child = unwrapped(given);
-      const member = this.partFor(child, part?.members?.get(key));
+      const member = this.partFor(child, slots?.get(key));
       const keys = [...place.keys, Array.isArray(node) ? Number(key) : key];
       // With its namesake gone, the `@` becomes part of an attribute's name.
       const isAlone = key.startsWith("@") && !Object.hasOwn(node, key.slice(1));

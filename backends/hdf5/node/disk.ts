@@ -6,10 +6,7 @@ import type { Storage } from "../storage.js";
 
 import { DiskStorage } from "./disk-storage.js";
 import { JournaledStorage } from "./journal.js";
-import { WatchedStorage } from "./watched-storage.js";
-
-/** A read that a recording's flush has cut across is made again, this often. */
-const ATTEMPTS = 20;
+import { type LiveFile, readLive } from "./live-read.js";
 
 function stateOf({ dev, ino, size, mtimeNs, ctimeNs }: BigIntStats): string {
   return [dev, ino, size, mtimeNs, ctimeNs].join();
@@ -37,30 +34,14 @@ export function onDisk(file: string): Place {
   };
   const isLive = existsSync(`${path}.lock`);
   /** A recording adds to its file in place. Whether it has overwritten an array is for that array to find out. */
-  const whileRecorded = <T>(task: (storage: Storage) => T): T => {
-    const now = <U>(use: (storage: Storage) => U): U =>
+  const live: LiveFile = {
+    state: () => stateOf(statSync(path, { bigint: true })),
+    use: (task) =>
       new DiskStorage(path, "r").closeAfter((disk) => {
         const found = stateOf(fstatSync(disk.descriptor, { bigint: true }));
         if (String(found.split(",", 2)) !== String(state.split(",", 2))) throw changed("been replaced");
-        return use(new JournaledStorage(disk));
-      });
-    for (let attempt = 1; ; attempt++) {
-      const before = stateOf(statSync(path, { bigint: true }));
-      const isCalm = (): boolean => stateOf(statSync(path, { bigint: true })) === before;
-      try {
-        const { result, watched } = now((storage) => {
-          const watched = new WatchedStorage(storage);
-          return { result: task(watched), watched };
-        });
-        if (isCalm() || now((storage) => watched.holdsIn(storage))) return result;
-      } catch (error) {
-        if (isCalm()) throw error;
-      }
-      if (attempt === ATTEMPTS)
-        throw new BackendError("the recording changes this faster than it can be read. Read a smaller slice.", {
-          file,
-        });
-    }
+        return task(new JournaledStorage(disk));
+      }),
   };
   return {
     identity: path,
@@ -70,9 +51,15 @@ export function onDisk(file: string): Place {
       return !stats || stateOf(stats) !== state;
     },
     neighbour: (name) => onDisk(resolve(dirname(path), name)),
-    withStorage<T>(task: (storage: Storage) => T): T {
+    withStorage<T>(task: (storage: Storage) => T, isSame?: (left: T, right: T) => boolean): T {
       try {
-        if (isLive) return whileRecorded(task);
+        if (isLive) {
+          const read = readLive(live, task, isSame);
+          if (read) return read.result;
+          throw new BackendError("the recording flushes faster than this can be read. Raise its flushInterval.", {
+            file,
+          });
+        }
         return new DiskStorage(path, "r").closeAfter((disk) => {
           checkUnchanged(disk);
           try {

@@ -90,7 +90,7 @@ export function notePlace(
 
 /** Every declared field, decoded. Keys beyond them are left to `readStrangers`. */
 export function readFields(fields: readonly Field[], data: Dict, owner: Definition, reader: Reader): Dict {
-  const compiled = readShortcuts.fields(fields, data, owner, reader);
+  const compiled = reader.source ? MISS : readShortcuts.fields(fields, data, owner, reader);
   if (compiled !== MISS) return compiled as Dict;
   const values: Dict = {};
   for (let index = 0; index < fields.length; index++) {
@@ -98,6 +98,7 @@ export function readFields(fields: readonly Field[], data: Dict, owner: Definiti
     const key = storedKey(fields[index], data, reader);
     const skipped = reader.skips(name);
     const node = skipped ? undefined : getOwn(data, key);
+    if (key !== fields[index].key) reader.source?.aliased(node, fields[index].key);
     const before = reader.issues.length;
     reader.keys.push(name);
     setOwn(

@@ -10,7 +10,8 @@ import type { Field } from "../../schema/type-node.js";
 import { Walk } from "../../schema/walk.js";
 import { versionIn } from "../../tree/envelope.js";
 import { ENVELOPE } from "../../tree/keys.js";
-import { Ambiguous } from "../../tree/nodes.js";
+import { Ambiguous, Deferred } from "../../tree/nodes.js";
+import { sameView } from "../../tree/same-view.js";
 import { arrayToLists, storedArray } from "./array.js";
 import { attachUnknown, detachUnknown, erasedKeys } from "./erased.js";
 import { readFields, strangersIn } from "./fields.js";
@@ -61,8 +62,10 @@ export class ReaderHost implements StepHost {
     return copyArrays(view(constant, this.#reader));
   }
 
-  restore(stored: unknown, edited: unknown): unknown {
+  restore(stored: unknown, edited: unknown, isOtherField = false): unknown {
     const reader = this.#reader;
+    // What is computed from a stored value is another quantity, and must not get that one's units.
+    if (isOtherField && stored instanceof Deferred && !sameView(this.view(stored), edited)) return edited;
     return reader.viewDropped ? reader.sparing("unreadable", () => restore(stored, edited, reader)) : edited;
   }
 

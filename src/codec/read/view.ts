@@ -76,12 +76,20 @@ export function view(node: unknown, reader: Reader, keeps?: "order" | "everythin
   return keeps ? setKept(copy, new Kept(Object.keys(container))) : copy;
 }
 
+/** What a step has made of a node, in a form by which the source knows it again after a rename. */
+function successorOf(node: unknown, edited: unknown, { source }: Reader): unknown {
+  if (!source || !(node instanceof Deferred) || edited === undefined) return edited;
+  const successor = isObject(edited) ? edited : new Ambiguous([edited as never]);
+  source.converted(node, successor);
+  return successor;
+}
+
 /**
  * Gives back their other readings to the parts that a step did not change, so that YAML's `1.10` is still that text
  * for a string field afterwards.
  */
 export function restore(node: unknown, edited: unknown, reader: Reader): unknown {
-  if (isRicherThanView(node)) return sameView(view(node, reader), edited) ? node : edited;
+  if (isRicherThanView(node)) return sameView(view(node, reader), edited) ? node : successorOf(node, edited, reader);
   // The order of keys may be in a table's rows, or in the hints of a nested instance.
   const isClosed = node instanceof Rows || isMap(node) || (isPlainObject(node) && hasEnvelope(node));
   const stored = isClosed ? open(node, reader) : node;
