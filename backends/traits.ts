@@ -30,7 +30,18 @@ const MSGPACK_TABLE_FROM = 32;
 export const msgpackTraits: BackendTraits = {
   name: "msgpack",
   extensions: [".msgpack", ".mpk"],
-  native: ["bytes", "datetime", "ndarray", "arrayAttrs", "nonFinite", "negativeZero", "int64", "float", "keyOrder"],
+  native: [
+    "bytes",
+    "datetime",
+    "ndarray",
+    "arrayAttrs",
+    "nonFinite",
+    "negativeZero",
+    "int64",
+    "float",
+    "keyOrder",
+    "keyedTable",
+  ],
   tables: storeByColumn(({ tables }) => (tables === false ? Infinity : MSGPACK_TABLE_FROM)),
 };
 

@@ -4,6 +4,7 @@ import {
   type DType,
   elementsToBytes,
   isPlainObject,
+  KeyedTable,
   packedColumn,
   setOwn,
   Table,
@@ -14,6 +15,7 @@ import {
 import { aligned, damaged, toElements } from "./arrays.js";
 
 export const TABLE = "__ver_table__";
+export const KEYED = "__ver_keyed__";
 /** Text is joined by this, because one split is many times faster than a string header for each row. */
 const SEPARATOR = "\0";
 /** Well under the longest string that engines allow. */
@@ -95,6 +97,15 @@ function packColumn(column: Column): TreeObject {
 
 export function packTable({ length, column }: Table): TreeObject {
   return { [TABLE]: length, column: packColumn(column) };
+}
+
+export function packKeyed({ keys, values }: KeyedTable): TreeObject {
+  return { [KEYED]: new Table(keys.length, { kind: "str", values: keys as string[] }), values };
+}
+
+export function unpackKeyed({ [KEYED]: keys, values }: TreeObject): KeyedTable {
+  if (!(keys instanceof Table && values instanceof Table)) throw damaged("a dict stored by column");
+  return KeyedTable.checked(keys.rows(), values);
 }
 
 const damagedColumn = (): Error => damaged("a list stored by column");

@@ -13,7 +13,7 @@ import {
 } from "hashpin/backend";
 import { noteKey } from "../key-order.js";
 import { ARRAY, isBinary, unpackArray } from "./arrays.js";
-import { TABLE, unpackTable } from "./columns.js";
+import { KEYED, TABLE, unpackKeyed, unpackTable } from "./columns.js";
 import { recall, remember, slotOf } from "./keys.js";
 
 // msgpackr's own reader changes data without a word: it renames the key __proto__, lets a repeated key overwrite the
@@ -115,6 +115,7 @@ class Parser {
       setOwn(object, key, this.value(depthLeft - 1));
     }
     if (object[TABLE] !== undefined) return unpackTable(object);
+    if (object[KEYED] !== undefined) return unpackKeyed(object);
     if (object[ARRAY] === undefined || !isBinary(object.data)) return order ? inOrder(object, order) : object;
     // A small array must not keep a large file in memory.
     return unpackArray(object, this.context.ownsBytes && object.pad !== undefined);

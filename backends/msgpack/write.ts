@@ -5,6 +5,7 @@ import {
   Float,
   hasAttrs,
   joinChunks,
+  KeyedTable,
   NDArray,
   Table,
   type Tree,
@@ -12,7 +13,7 @@ import {
 } from "hashpin/backend";
 import { addExtension, Packr } from "msgpackr/pack";
 import { ARRAY, aligned, isBinary, LARGE, PADDING } from "./arrays.js";
-import { EncodedText, packTable } from "./columns.js";
+import { EncodedText, packKeyed, packTable } from "./columns.js";
 
 type Allocate = (size: number) => { targetView: DataView; position: number };
 
@@ -63,6 +64,7 @@ function prepare(tree: Tree | EncodedText): unknown {
   // Of another realm, in a tree that a wrapping backend made. They would be written as maps.
   if (isBinary(tree)) return new Uint8Array(tree);
   if (typeof (tree as { getTime?: unknown }).getTime === "function") return new Date(Number(tree));
+  if (tree instanceof KeyedTable) return prepare(packKeyed(tree));
   const object =
     tree instanceof Table ? packTable(tree) : tree instanceof NDArray ? packArray(tree) : (tree as TreeObject);
   // A Map, because msgpackr asks an object for its `constructor`, which may be a key.

@@ -14,6 +14,7 @@ export { isPlainObject, setOwn } from "../base/objects.js";
 export { originOf, rememberSource, type Source, withOrigin } from "../base/sources.js";
 export { arrayFromJson, arrayToJson, arrayToJsonText } from "../tree/array-json.js";
 export { attrsFromJson, attrsToJson } from "../tree/attrs-json.js";
+export { KeyedTable } from "../tree/keyed-table.js";
 export { ENVELOPE, toPointer } from "../tree/keys.js";
 export { type Limits, parserDepth, pastLimit, tooDeep } from "../tree/limits.js";
 export {

@@ -58,6 +58,8 @@ export type NativeKind =
   | "bareBigint"
   /** Objects whose integer-like keys are in any order. Otherwise the envelope lists that order. */
   | "keyOrder"
+  /** A long dict of instances as a `KeyedTable`, if the backend has `tables` too. */
+  | "keyedTable"
   /** Text with a lone surrogate, which otherwise fails the save. */
   | "loneSurrogate";
 

@@ -2,6 +2,7 @@ import type { TypedArray } from "../array/dtype.js";
 import { sameInEveryCopy } from "../base/copies.js";
 import { BackendError } from "../base/errors.js";
 import { type Dict, isPlainObject, setOwn } from "../base/objects.js";
+import { KeyedTable } from "./keyed-table.js";
 import { ENVELOPE } from "./keys.js";
 import { Deferred, narrowInteger, Rows, type Tree, type TreeObject } from "./nodes.js";
 import type { PackedTexts } from "./packed-texts.js";
@@ -166,5 +167,6 @@ export function expand(column: Column, length: number): (Tree | undefined)[] {
 export function holdsTable(tree: unknown): boolean {
   if (tree instanceof Deferred) return tree.isTable;
   if (typeof tree !== "object" || tree instanceof Table) return tree instanceof Table;
+  if (tree instanceof KeyedTable) return true;
   return Array.isArray(tree) ? tree.some(holdsTable) : isPlainObject(tree) && Object.values(tree).some(holdsTable);
 }

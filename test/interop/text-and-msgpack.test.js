@@ -1,8 +1,9 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import { load, NDArray, save, t } from "hashpin";
 import { pythonJson } from "hashpin/json";
 import { expect, test } from "vitest";
 import { log } from "../fixtures/data-1/values.js";
+import { store } from "../fixtures/keyed-1/values.js";
+import { store } from "../fixtures/keyed-1/values.js";
 import { classOf } from "../support/classes.js";
 import { ROOT } from "../support/installed.js";
 import { python } from "../support/python.js";
@@ -177,6 +178,9 @@ test("the documented reader turns MessagePack columns into the same rows", async
   await save(log, at("log.msgpack"), { tables: false });
   const padded = `${ROOT}/test/fixtures/data-1/log-padded.msgpack`;
   expect(python(compare, at("."), padded, at("log.msgpack")).trim()).toBe("True");
+  await save(store, at("store.msgpack"), { tables: false });
+  const keyed = `${ROOT}/test/fixtures/keyed-1/store.msgpack`;
+  expect(python(compare, at("."), keyed, at("store.msgpack")).trim()).toBe("True");
 });
 
 test("pythonJson gives Python numbers where no type would convert text", async () => {

@@ -232,6 +232,18 @@ export const randomClass = fc.letrec((tie) => ({
     tie("fields").map((fields) => of(t.object(pick(fields, "type")), fieldValues(fields).map(present))),
     tie("class"),
     tie("fields").map((fields) => of(t.list(t.object(pick(fields, "type"))), many(fieldValues(fields).map(present)))),
+    tie("class").map(({ type, values }) =>
+      of(
+        t.record(type),
+        many(values).map((items) => Object.fromEntries(items.map((item, index) => [`k${index}`, item]))),
+      ),
+    ),
+    tie("class").map(({ type, values }) =>
+      of(
+        t.map(t.int(), type),
+        many(values).map((items) => new Map(items.map((item, index) => [20 - index, item]))),
+      ),
+    ),
     { weight: 2, arbitrary: tie("class").map(({ type, values }) => of(t.list(type), many(values))) },
     fc
       .tuple(tie("class"), tie("class"))

@@ -8,7 +8,7 @@ import { type Definition, definitionOfValue, fieldsOf } from "../../schema/defin
 import { keptOf } from "../../schema/kept.js";
 import { recursiveType, settled, typesWithin } from "../../schema/lazy.js";
 import { state } from "../../schema/state.js";
-import { type Field, membersOf, presentMembers, type SpecOf, type TypeNode } from "../../schema/type-node.js";
+import { type Field, membersOf, type SpecOf, type TypeNode } from "../../schema/type-node.js";
 import { holdsNull } from "../../schema/union.js";
 import { classesWithin } from "../../schema/usual-shape.js";
 import { type Column, sum, Table } from "../../tree/table.js";
@@ -234,7 +234,6 @@ export function writeTable(
   owner: Definition,
   writer: Writer,
 ): Table | undefined {
-  if (!presentMembers(item).some(({ spec }) => spec.kind === "class" || spec.kind === "object")) return undefined;
   // An instance with no envelope cannot be met again by the pass that follows a failure.
   if (writer.sharing && holdsBare(item)) return undefined;
   // A fork writes no tables itself, so that a failure is never retried at every level.

@@ -123,19 +123,19 @@ export class Mixed {
   }
 }
 
-export function readItems(items: Cursor, length: number, { keys }: Reader): unknown[] {
+export function readItems(items: Cursor, length: number, { keys }: Reader, labels?: readonly string[]): unknown[] {
   const list = new Array(length);
   keys.push(0);
-  fill(list, items, keys);
+  fill(list, items, keys, labels);
   keys.pop();
   return list;
 }
 
 /** Nothing follows the loop, so code that was optimised in the middle of it stays good. */
-function fill(list: unknown[], items: Cursor, keys: Reader["keys"]): void {
+function fill(list: unknown[], items: Cursor, keys: Reader["keys"], labels: readonly string[] | undefined): void {
   const last = keys.length - 1;
   for (let index = 0; index < list.length; index++) {
-    keys[last] = index;
+    keys[last] = labels ? labels[index] : index;
     list[index] = items.next();
   }
 }

@@ -225,8 +225,9 @@ export function readTable(
   { column, length }: Table,
   owner: Definition,
   reader: Reader,
+  labels?: readonly string[],
 ): unknown[] | undefined {
   if (!state.codeGeneration || reader.selection || length < WARM_UP) return undefined;
   const rows = new Planner(reader).direct(item, column, length, owner, reader.keys.length + 1);
-  return rows && readItems(rows, length, reader);
+  return rows && readItems(rows, length, reader, labels);
 }

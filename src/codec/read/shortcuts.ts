@@ -11,6 +11,12 @@ export const MISS = Symbol("miss");
 export const readShortcuts: {
   instance(Declared: VersionedConstructor, node: unknown, reader: Reader): unknown;
   fields(fields: readonly Field[], data: Dict, owner: Definition, reader: Reader): unknown;
-  /** The values of a list that is stored by column, without building its rows first. */
-  table?(item: TypeNode, table: Table, owner: Definition, reader: Reader): unknown[] | undefined;
+  /** The values of a list that is stored by column, without building its rows first. Paths have `labels` for indexes. */
+  table?(
+    item: TypeNode,
+    table: Table,
+    owner: Definition,
+    reader: Reader,
+    labels?: readonly string[],
+  ): unknown[] | undefined;
 } = { instance: () => MISS, fields: () => MISS };

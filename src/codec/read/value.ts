@@ -14,6 +14,7 @@ import type { SpecOf, TypeNode } from "../../schema/type-node.js";
 import { isStoredAs } from "../../schema/union.js";
 import { isArrayJson } from "../../tree/array-json.js";
 import { hasEnvelope } from "../../tree/envelope.js";
+import { KeyedTable } from "../../tree/keyed-table.js";
 import { keyFromText } from "../../tree/map-keys.js";
 import { Ambiguous, Deferred, firstReading, Rows } from "../../tree/nodes.js";
 import type { Table } from "../../tree/table.js";
@@ -60,8 +61,31 @@ function readSequence(
   return spec.kind === "set" || spec.kind === "frozenset" ? new Set(values) : values;
 }
 
+/** Undefined unless each text is plainly a key of the type. */
+function keysOf(type: TypeNode, texts: readonly string[]): readonly (string | number)[] | undefined {
+  if (type.constrained) return undefined;
+  if (type.spec.kind === "string") return texts;
+  const numbers = type.spec.kind === "int" ? texts.map(Number) : undefined;
+  return numbers?.every((key, index) => Number.isSafeInteger(key) && String(key) === texts[index])
+    ? numbers
+    : undefined;
+}
+
+/** Reads a dict that is stored by column without building its stored rows, or gives undefined. */
+function readKeyed(spec: SpecOf<"record" | "map">, node: KeyedTable, owner: Definition, reader: Reader): unknown {
+  const keys = owner.unknown === "keep" ? undefined : spec.kind === "record" ? node.keys : keysOf(spec.key, node.keys);
+  const values = keys && readShortcuts.table?.(spec.value, node.values, owner, reader, node.keys);
+  if (!values) return undefined;
+  if (spec.kind === "map") return new Map(keys.map((key, index) => [key, values[index]]));
+  const record: Dict = {};
+  for (let index = 0; index < keys.length; index++) setOwn(record, node.keys[index], values[index]);
+  return record;
+}
+
 function readDict(spec: SpecOf<"record" | "map">, node: unknown, owner: Definition, reader: Reader): unknown {
-  const stored = isMap(node) ? open(node, reader) : node;
+  const byColumn = node instanceof KeyedTable && readKeyed(spec, node, owner, reader);
+  if (byColumn) return byColumn;
+  const stored = isMap(node) ? open(node, reader) : firstReading(node);
   if (!isPlainObject(stored) || storedKindOf(stored) !== "dict") return NO_MATCH;
   const record: Dict = {};
   const map = new Map<unknown, unknown>();
@@ -109,8 +133,10 @@ function readCustom(
 }
 
 /** The reading that the declared type asks for. */
-function choose(type: TypeNode, { readings }: Ambiguous): unknown {
+function choose(type: TypeNode, node: Ambiguous): unknown {
   const { spec } = type;
+  if (node instanceof KeyedTable && "key" in spec) return node;
+  const { readings } = node;
   if (spec.kind === "literal" || spec.kind === "enum")
     return readings.find((reading) => spec.values.includes(reading as string)) ?? readings[0];
   const index = readings.findIndex((reading) => isStoredAs(type, storedKindOf(reading) ?? "null"));
@@ -185,7 +211,8 @@ export function readValue(
   if (declared.modifiers.fallback && mayFallBack) return useFallback(declared, stored, owner, reader);
   // Nullable types and classes are handled in this frame, to spare stack in deeply nested instances.
   const pair = declared.spec.kind === "union" ? declared.spec.pair : undefined;
-  if (pair && (firstReading(stored) ?? null) === null) return pair.nothing.spec.kind === "null" ? null : undefined;
+  if (pair && !(stored instanceof KeyedTable) && (firstReading(stored) ?? null) === null)
+    return pair.nothing.spec.kind === "null" ? null : undefined;
   const type = pair?.present ?? declared;
   if (pair && type.modifiers.fallback && mayFallBack) return useFallback(type, stored, owner, reader);
   const { spec } = type;

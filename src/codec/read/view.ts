@@ -8,6 +8,7 @@ import { definitionOfValue } from "../../schema/definition.js";
 import { Kept, setKept } from "../../schema/kept.js";
 import { isArrayJson } from "../../tree/array-json.js";
 import { closeInstance, hasEnvelope, openInstance } from "../../tree/envelope.js";
+import { KeyedTable } from "../../tree/keyed-table.js";
 import { Ambiguous, Deferred, Float, firstReading, narrowInteger, Rows, Unreadable, Vector } from "../../tree/nodes.js";
 import { sameView } from "../../tree/same-view.js";
 import { datetimeToText, regexpToText } from "../../tree/scalar-text.js";
@@ -37,6 +38,7 @@ export function open(stored: unknown, reader: Reader): Dict | unknown[] | undefi
 
 /** `Float` and `Vector` are met by the steps of a downgrade. */
 function isRicherThanView(node: unknown): boolean {
+  if (node instanceof KeyedTable) return false;
   return node instanceof Ambiguous || node instanceof Float || node instanceof Vector;
 }
 
@@ -91,7 +93,8 @@ function successorOf(node: unknown, edited: unknown, { source }: Reader): unknow
 export function restore(node: unknown, edited: unknown, reader: Reader): unknown {
   if (isRicherThanView(node)) return sameView(view(node, reader), edited) ? node : successorOf(node, edited, reader);
   // The order of keys may be in a table's rows, or in the hints of a nested instance.
-  const isClosed = node instanceof Rows || isMap(node) || (isPlainObject(node) && hasEnvelope(node));
+  const isClosed =
+    node instanceof Rows || node instanceof KeyedTable || isMap(node) || (isPlainObject(node) && hasEnvelope(node));
   const stored = isClosed ? open(node, reader) : node;
   if (Array.isArray(stored) && Array.isArray(edited))
     return edited.map((part, index) => restore(stored[index], part, reader));

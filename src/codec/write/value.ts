@@ -23,6 +23,7 @@ import { forEachContainer } from "../read/references.js";
 import { dictCandidates, lastResortOf, storedKindOf } from "../read/union.js";
 import { view } from "../read/view.js";
 import { writeArray, writeDeclaredArray } from "./array.js";
+import { dictByColumn, listByColumn } from "./by-column.js";
 import { VIEWER, writeCarried, writeInstance, writeObject } from "./instance.js";
 import { readsBack } from "./read-back.js";
 import { inStableOrder } from "./set-order.js";
@@ -49,12 +50,7 @@ function writeSequence(
   writer: Writer,
 ): Tree {
   const items = isSet(value) ? inStableOrder(value) : (value as unknown[]);
-  const table =
-    spec.kind !== "tuple" &&
-    items.length >= writer.tableFrom &&
-    owner.envelope === undefined &&
-    owner.unknown !== "keep" &&
-    writer.writeTable?.(spec.item, items, owner, writer);
+  const table = spec.kind !== "tuple" && listByColumn(spec.item, items, owner, writer);
   if (table) return table;
   const unspelled = writer.unspelled;
   const written = [...items] as Tree[];
@@ -94,6 +90,8 @@ function writeKey(type: TypeNode, key: unknown, owner: Definition, writer: Write
 }
 
 function writeDict(spec: SpecOf<"record" | "map">, value: unknown, owner: Definition, writer: Writer): Tree {
+  const table = dictByColumn(spec, value, owner, writer);
+  if (table) return table;
   const written: TreeObject = {};
   const order: string[] = [];
   for (const [key, item] of isMap(value) ? value : Object.entries(value as Dict)) {

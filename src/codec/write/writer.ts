@@ -12,6 +12,7 @@ import { listOrder, spellNumbers } from "../../tree/hints.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { type Limits, resolveLimits, tooDeep } from "../../tree/limits.js";
 import { Float, type NativeKind, narrowInteger, type Tree, type TreeObject } from "../../tree/nodes.js";
+import type { Table } from "../../tree/table.js";
 import type { Sharing } from "./sharing.js";
 
 export type Natives = Readonly<Partial<Record<NativeKind, boolean>>>;
@@ -66,7 +67,7 @@ export class Writer extends Walk {
   /** The length from which lists of instances are written by column. */
   tableFrom = Infinity;
   writeTable:
-    | ((item: TypeNode, values: readonly unknown[], owner: Definition, writer: Writer) => Tree | undefined)
+    | ((item: TypeNode, values: readonly unknown[], owner: Definition, writer: Writer) => Table | undefined)
     | undefined;
   /** Leaves instances as they are, for data that is read again at once. */
   keepsInstances = false;
