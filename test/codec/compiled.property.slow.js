@@ -118,6 +118,7 @@ test("writing, of valid and of damaged values", () => {
       for (const backend of [json, msgpack])
         expectSameBothWays(() => Buffer.from(encode(list, backend)).toString("latin1"));
       expectSameBothWays(() => toPlain(list));
+      expectSameBothWays(() => toPlain(list, { sharedRefs: true }));
     }),
     settings,
   );
@@ -391,6 +392,7 @@ test("reading objects that have a shape of their own, or that a function step ha
       for (const Row of [Old, New]) {
         const List = classOf({ rows: t.list(Row) });
         expectSameBothWays((listener) => toPlain(decode(List, text, json, listener)));
+        expectSameBothWays((listener) => textOf(decode(List, text, json, listener), "toml"));
       }
     }),
     { ...settings, numRuns: settings.numRuns / 2 },

@@ -3,7 +3,6 @@ import { pythonJson } from "hashpin/json";
 import { expect, test } from "vitest";
 import { log } from "../fixtures/data-1/values.js";
 import { store } from "../fixtures/keyed-1/values.js";
-import { store } from "../fixtures/keyed-1/values.js";
 import { classOf } from "../support/classes.js";
 import { ROOT } from "../support/installed.js";
 import { python } from "../support/python.js";

@@ -6,7 +6,7 @@ import { gatherCompiled } from "./gather.js";
 import { readCompiled } from "./read.js";
 import { readFieldsCompiled } from "./read-fields.js";
 import { readTable } from "./read-table.js";
-import { writeCompiled } from "./write.js";
+import { writeCompiled, writeFieldsCompiled } from "./write.js";
 
 /** Turns on generated code. */
 export function accelerate(): void {
@@ -15,5 +15,6 @@ export function accelerate(): void {
   readShortcuts.fields = readFieldsCompiled;
   readShortcuts.table = readTable;
   writeShortcuts.instance = writeCompiled;
+  writeShortcuts.fields = writeFieldsCompiled;
   columnShortcuts.gather = gatherCompiled;
 }

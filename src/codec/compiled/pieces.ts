@@ -1,26 +1,41 @@
 // What the generated readers and writers have in common.
-import type { Spec, TypeNode } from "../../schema/type-node.js";
+import type { Definition } from "../../schema/definition.js";
+import type { Field, Spec, TypeNode } from "../../schema/type-node.js";
 import { MISS } from "../read/shortcuts.js";
 import { WARM_UP } from "./source.js";
 
-type Run<Input, State> = (input: Input, state: State) => unknown;
+type Run = (first: never, second: never, third: never) => unknown;
 
 /** The place of a generated function. It exists before its code does, so that recursion ends. */
-export interface Slot<Input, State> {
-  run: Run<Input, State>;
+export interface Slot<Code extends Run> {
+  run: Code;
 }
 
 /** A slot that declines until it has been used often enough to repay compiling. */
-export function warmingSlot<Input, State>(compile: () => Run<Input, State> | undefined): Slot<Input, State> {
+export function warmingSlot<Code extends Run>(compile: () => Code | undefined): Slot<Code> {
   let uses = 0;
-  const slot: Slot<Input, State> = {
-    run(input, state) {
+  const slot: Slot<Run> = {
+    run(...given) {
       if (++uses < WARM_UP) return MISS;
       slot.run = compile() ?? (() => MISS);
-      return slot.run(input, state);
+      return slot.run(...given);
     },
   };
-  return slot;
+  return slot as Slot<Code>;
+}
+
+/** A slot for each list of fields, which are those of a class or of a `t.object` in it. */
+export function slotsByFields<Code extends Run>(
+  compile: (fields: readonly Field[], owner: Definition) => Code | undefined,
+): (fields: readonly Field[], owner: Definition) => Slot<Code> {
+  const slots = new WeakMap<Definition, WeakMap<readonly Field[], Slot<Code>>>();
+  return (fields, owner) =>
+    slots.get(owner)?.get(fields) ??
+    cached(
+      cached(slots, owner, () => new WeakMap()),
+      fields,
+      () => warmingSlot(() => compile(fields, owner)),
+    );
 }
 
 /** A test of whether `x` is the same stored and in memory, or "false". `own` has the kinds that differ by direction. */

@@ -8,11 +8,13 @@ import type { Field } from "../../schema/type-node.js";
 import { notePlace } from "../read/fields.js";
 import type { Reader } from "../read/reader.js";
 import { MISS } from "../read/shortcuts.js";
-import { cached, type Slot, warmingSlot } from "./pieces.js";
+import { slotsByFields } from "./pieces.js";
 import { readsCode } from "./read.js";
 import { literal, Source } from "./source.js";
 
-function compileFields(fields: readonly Field[], owner: Definition): Slot<Dict, Reader>["run"] | undefined {
+type ReadFields = (data: Dict, reader: Reader) => unknown;
+
+function compileFields(fields: readonly Field[], owner: Definition): ReadFields | undefined {
   if (fields.some(({ type }) => type.modifiers.aliases)) return undefined;
   const source = new Source();
   const variables = fields.map((_, index) => `value${index}`);
@@ -37,17 +39,10 @@ function compileFields(fields: readonly Field[], owner: Definition): Slot<Dict, 
   );
 }
 
-const slots = new WeakMap<Definition, WeakMap<readonly Field[], Slot<Dict, Reader>>>();
+const slotOf = slotsByFields(compileFields);
 
 /** Does what `readFields` does with generated code, or returns `MISS`. */
 export function readFieldsCompiled(fields: readonly Field[], data: Dict, owner: Definition, reader: Reader): unknown {
   if (!state.codeGeneration || reader.selection || reader.source) return MISS;
-  const slot =
-    slots.get(owner)?.get(fields) ??
-    cached(
-      cached(slots, owner, () => new WeakMap()),
-      fields,
-      () => warmingSlot(() => compileFields(fields, owner)),
-    );
-  return slot.run(data, reader);
+  return slotOf(fields, owner).run(data, reader);
 }

@@ -22,9 +22,9 @@ import { quote, Source } from "./source.js";
 type Read = (node: unknown, reader: Reader) => unknown;
 
 /** By class and stored version. */
-const slots = new WeakMap<VersionedConstructor, Map<number, Slot<unknown, Reader>>>();
+const slots = new WeakMap<VersionedConstructor, Map<number, Slot<Read>>>();
 
-function slotOf(Class: VersionedConstructor, version: number): Slot<unknown, Reader> {
+function slotOf(Class: VersionedConstructor, version: number): Slot<Read> {
   const versions = slots.get(Class) ?? new Map();
   const slot = versions.get(version) ?? warmingSlot(() => compileReader(Class, version));
   slots.set(Class, versions.set(version, slot));

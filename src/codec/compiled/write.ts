@@ -6,18 +6,19 @@ import type { Definition } from "../../schema/definition.js";
 import { state } from "../../schema/state.js";
 import type { Field, TypeNode } from "../../schema/type-node.js";
 import { ENVELOPE } from "../../tree/keys.js";
+import type { TreeObject } from "../../tree/nodes.js";
 import { MISS } from "../read/shortcuts.js";
 import { isLeftOut, mayBeLeftOut, SHARE_REMEDY, writeField } from "../write/instance.js";
 import { writeDatetime, writeValue } from "../write/value.js";
 import type { Writer } from "../write/writer.js";
-import { convertList, type Slot, unchangedTest, warmingSlot } from "./pieces.js";
+import { convertList, type Slot, slotsByFields, unchangedTest, warmingSlot } from "./pieces.js";
 import { literal, quote, Source } from "./source.js";
 
 type Write = (instance: Dict, writer: Writer) => unknown;
 
-const slots = new WeakMap<Definition, Slot<Dict, Writer>>();
+const slots = new WeakMap<Definition, Slot<Write>>();
 
-function slotOf(definition: Definition): Slot<Dict, Writer> {
+function slotOf(definition: Definition): Slot<Write> {
   const slot = slots.get(definition) ?? warmingSlot(() => compileWriter(definition));
   slots.set(definition, slot);
   return slot;
@@ -59,35 +60,68 @@ function helperFor(type: TypeNode, owner: Definition, source: Source): string {
   if (spec.kind !== "class" || spec.lazy) return helper("");
   const definition = spec.resolve()[DEFINITION];
   return helper(`
-    if (typeof x === "object" && x?.[${source.bind(DEFINITION)}] === ${source.bind(definition)}) {
+    if (!writer.sharing && typeof x === "object" && x?.[${source.bind(DEFINITION)}] === ${source.bind(definition)}) {
       const written = ${source.bind(slotOf(definition))}.run(x, writer);
       if (written !== ${source.bind(MISS)}) return written;
     }`);
+}
+
+/** Statements that turn the value in a variable into its stored form. */
+function convertCode({ name, type }: Field, value: string, owner: Definition, source: Source): string {
+  const missing = `${source.bind(writeField)}(${source.bind(type)}, undefined, ${source.bind(owner)}, writer)`;
+  return `
+    if (!(${asIs(type, value, source)})) {
+      keys.push(${quote(name)});
+      ${value} = ${value} === undefined ? ${missing} : ${helperFor(type, owner, source)}(${value}, writer);
+      keys.pop();
+    }`;
+}
+
+/** Statements that add a field of `instance` to `written`, unless it is left out. */
+function addCode(field: Field, value: string, owner: Definition, source: Source): string {
+  const isWritten = mayBeLeftOut(field.type, owner)
+    ? `!${source.bind(isLeftOut)}(${source.bind(field.type)}, ${value}, ${source.bind(owner)}, writer)`
+    : "true";
+  return `
+    let ${value} = ${source.get("instance", field.name)};
+    if (${isWritten}) { ${convertCode(field, value, owner, source)} ${source.set("written", field.key, value)} }`;
+}
+
+type WriteFields = (instance: Dict, writer: Writer, written: TreeObject) => unknown;
+
+function compileFields(fields: readonly Field[], owner: Definition): WriteFields | undefined {
+  const source = new Source();
+  const steps = fields.map((field, index) => addCode(field, `value${index}`, owner, source));
+  return source.compile("compiledFields", "instance, writer, written", `const { keys } = writer; ${steps.join("")}`);
+}
+
+const fieldSlots = slotsByFields<WriteFields>(compileFields);
+
+/** For what the interpreter writes itself: a `t.object`, a class with a shape of its own, an instance that may be shared. */
+export function writeFieldsCompiled(
+  fields: readonly Field[],
+  instance: Dict,
+  written: TreeObject,
+  owner: Definition,
+  writer: Writer,
+): unknown {
+  const dropsNulls = writer.omitsNull && !writer.enclosed;
+  if (!state.codeGeneration || !writer.isPlain || writer.selection || writer.keepsInstances || dropsNulls) return MISS;
+  return fieldSlots(fields, owner).run(instance, writer, written);
 }
 
 function compileWriter(definition: Definition): Write | undefined {
   if (definition.adapter || definition.hasOwnShape) return undefined;
   const source = new Source();
   const { name, version, hash, fields } = definition;
-  const owner = source.bind(definition);
-  const convert = (field: Field, value: string): string => `
-    if (!(${asIs(field.type, value, source)})) {
-      keys.push(${quote(field.name)});
-      ${value} = ${value} === undefined ? ${source.bind(writeField)}(${source.bind(field.type)}, undefined, ${owner}, writer) : ${helperFor(field.type, definition, source)}(${value}, writer);
-      keys.pop();
-    }`;
   const isOptional = ({ type }: Field): boolean => mayBeLeftOut(type, definition);
   // The fields before the first that may be left out go into one literal, which is faster than adding each.
   const fixed = fields.some(isOptional) ? fields.findIndex(isOptional) : fields.length;
   const envelope = `{ object: ${source.bind(name)}, version: ${version}, hash: ${quote(hash)} }`;
   const steps = fields.map((field, index) => {
     const value = `value${index}`;
-    const load = `let ${value} = ${source.get("instance", field.name)};`;
-    if (index < fixed) return load + convert(field, value);
-    const kept = isOptional(field)
-      ? `!${source.bind(isLeftOut)}(${source.bind(field.type)}, ${value}, ${owner}, writer)`
-      : "true";
-    return `${load} if (${kept}) { ${convert(field, value)} ${source.set("written", field.name, value)} }`;
+    if (index >= fixed) return addCode(field, value, definition, source);
+    return `let ${value} = ${source.get("instance", field.name)}; ${convertCode(field, value, definition, source)}`;
   });
   return source.compile(
     "compiledWrite",

@@ -29,9 +29,10 @@ import { VIEW_NATIVES, Writer } from "./writer.js";
 export const SHARE_REMEDY = "Save with sharedRefs: true to keep cycles.";
 
 /** Where the writer offers its work to generated code. */
-export const writeShortcuts: { instance(definition: Definition, instance: Dict, writer: Writer): unknown } = {
-  instance: () => MISS,
-};
+export const writeShortcuts: {
+  instance(definition: Definition, instance: Dict, writer: Writer): unknown;
+  fields(fields: readonly Field[], source: Dict, target: TreeObject, owner: Definition, writer: Writer): unknown;
+} = { instance: () => MISS, fields: () => MISS };
 
 export function envelopeOf({ name, version, hash }: Definition): TreeObject {
   return { object: name, version, hash };
@@ -80,6 +81,7 @@ function writeFields(
   writer: Writer,
   kept?: Kept,
 ): void {
+  if (!kept && writeShortcuts.fields(fields, source, target, owner, writer) !== MISS) return;
   for (let index = 0; index < fields.length; index++) {
     const { name, key, type } = fields[index];
     const value = getField(source, name);
