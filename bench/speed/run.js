@@ -43,7 +43,8 @@ const SECTIONS = {
 };
 
 const page = new URL("../../docs/performance.md", import.meta.url);
-for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
+const chosen = positionals.length > 0 ? positionals : Object.keys(SECTIONS);
+for (const name of chosen) {
   const text = await SECTIONS[name]();
   console.log(`\n${name}\n${text}`);
   const block = new RegExp(`(?<=<!-- ${name} -->\n)[^]*?(?=<!-- end -->)`);
@@ -53,4 +54,5 @@ for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS))
       readFileSync(page, "utf8").replace(block, () => `${text}\n`),
     );
 }
-if (values.write && positionals.length === 0) writeFileSync(new URL("performance.svg", page), chart(charted));
+const hasWholeChart = ["entities", "arrays", "start"].every((name) => chosen.includes(name));
+if (values.write && hasWholeChart) writeFileSync(new URL("performance.svg", page), chart(charted));

@@ -189,10 +189,10 @@ const size = (value) =>
     ? Object.values(value instanceof Map ? [...value] : value).reduce((total, part) => total + size(part), 1)
     : 1;
 /** Long enough for MessagePack to store by column, unless its elements are large themselves. */
-const many = (values) =>
+const many = (values, largest = 200) =>
   fc
     .array(values, { minLength: 1, maxLength: 4 })
-    .map((some) => (size(some) > 200 ? some : Array.from({ length: 33 }, (_, index) => some[index % some.length])));
+    .map((some) => (size(some) > largest ? some : Array.from({ length: 33 }, (_, index) => some[index % some.length])));
 
 export const randomClass = fc.letrec((tie) => ({
   fields: fc.uniqueArray(fc.tuple(fieldName, tie("field")), { maxLength: 4, selector: ([name]) => name }),
@@ -231,17 +231,19 @@ export const randomClass = fc.letrec((tie) => ({
     ),
     tie("fields").map((fields) => of(t.object(pick(fields, "type")), fieldValues(fields).map(present))),
     tie("class"),
-    tie("fields").map((fields) => of(t.list(t.object(pick(fields, "type"))), many(fieldValues(fields).map(present)))),
+    tie("fields").map((fields) =>
+      of(t.list(t.object(pick(fields, "type"))), many(fieldValues(fields).map(present), 8)),
+    ),
     tie("class").map(({ type, values }) =>
       of(
         t.record(type),
-        many(values).map((items) => Object.fromEntries(items.map((item, index) => [`k${index}`, item]))),
+        many(values, 8).map((items) => Object.fromEntries(items.map((item, index) => [`k${index}`, item]))),
       ),
     ),
     tie("class").map(({ type, values }) =>
       of(
         t.map(t.int(), type),
-        many(values).map((items) => new Map(items.map((item, index) => [20 - index, item]))),
+        many(values, 8).map((items) => new Map(items.map((item, index) => [20 - index, item]))),
       ),
     ),
     { weight: 2, arbitrary: tie("class").map(({ type, values }) => of(t.list(type), many(values))) },
