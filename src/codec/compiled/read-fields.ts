@@ -39,7 +39,7 @@ function compileFields(fields: readonly Field[], owner: Definition): ReadFields 
   );
 }
 
-const slotOf = slotsByFields(compileFields);
+const slotOf = /* @__PURE__ */ slotsByFields(compileFields);
 
 /** Does what `readFields` does with generated code, or returns `MISS`. */
 export function readFieldsCompiled(fields: readonly Field[], data: Dict, owner: Definition, reader: Reader): unknown {

@@ -95,7 +95,7 @@ function compileFields(fields: readonly Field[], owner: Definition): WriteFields
   return source.compile("compiledFields", "instance, writer, written", `const { keys } = writer; ${steps.join("")}`);
 }
 
-const fieldSlots = slotsByFields<WriteFields>(compileFields);
+const fieldSlots = /* @__PURE__ */ slotsByFields<WriteFields>(compileFields);
 
 /** For what the interpreter writes itself: a `t.object`, a class with a shape of its own, an instance that may be shared. */
 export function writeFieldsCompiled(
