@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import { load, NDArray, save, t } from "hashpin";
 import { pythonJson } from "hashpin/json";
 import { expect, test } from "vitest";
