@@ -17,7 +17,7 @@ export function writeDocument(
   storage: Storage,
   tree: TreeObject,
   { options, source }: EncodeContext,
-  onArray?: WriteSettings["onArray"],
+  { onArray, deflateLater }: Pick<WriteSettings, "onArray" | "deflateLater"> = {},
 ): void {
   const original = sourceToEdit(source, tree, options);
   if (original) {
@@ -27,7 +27,7 @@ export function writeDocument(
   const filter = filterFor(options.compression ?? (source instanceof FileSource ? source.compression : undefined));
   const root = planDocument(tree);
   new H5File(runtime, storage, "create", tracksOrder(root, false)).closeAfter((file) =>
-    file.run(() => new MemberWriter(file, { filter, onArray }).fill("/", root)),
+    file.run(() => new MemberWriter(file, { filter, onArray, deflateLater }).fill("/", root)),
   );
 }
 

@@ -86,7 +86,7 @@ class DatatypeReader {
 
 /** Whether the dataset at an address has odd numbers. Undefined if its header does not say. */
 function isOddByHeader(headers: ObjectHeaders, address: number): boolean | undefined {
-  for (const { type, isShared, body } of headers.messages(address))
+  for (const { type, isShared, body } of headers.allMessages(address))
     if (type === MESSAGE.datatype) return isShared ? undefined : new DatatypeReader(body).isOdd();
   return undefined;
 }
@@ -105,7 +105,7 @@ export class BitLayouts {
   /** A test for the attributes of one object. */
   oddAttributes(path: string, address: number): (name: string, metadata: Metadata) => boolean {
     const inHeader = new Map<string | undefined, boolean>();
-    for (const { type, isShared, body } of this.headers.messages(address)) {
+    for (const { type, isShared, body } of this.headers.allMessages(address)) {
       const [version, flags] = body;
       if (type !== MESSAGE.attribute || isShared || (version > 1 && (flags & 1) !== 0)) continue;
       const [nameAt, nameBytes] = [version < 3 ? 8 : 9, littleEndian(body, 2, 2)];

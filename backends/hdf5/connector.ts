@@ -29,6 +29,7 @@ const SLOTS = {
   createDataset: [108, "pppiiiiiip"],
   writeDataset: [120, "pppppipp"],
   askDataset: [124, "ppip"],
+  actOnChunks: [132, "ppip"],
   closeDataset: [136, "pip"],
   nameDatatype: [140, "pppiiiiip"],
   askDatatype: [148, "ppip"],

@@ -11,6 +11,8 @@ export interface Place {
   withStorage<T>(task: (storage: Storage) => T, isSame?: (left: T, right: T) => boolean): T;
   /** Whether the bytes are no longer those that the place was made with. */
   hasChanged(): boolean;
+  /** Throws what `withStorage` would if they are not. */
+  checkUnchanged(): void;
   /** A recording was running then, and `withStorage` lends the file as that has left it since. */
   readonly isLive?: boolean;
   /** The file that an external link names. */
@@ -21,6 +23,7 @@ export function inMemory(bytes: Uint8Array): Place {
   return {
     identity: "",
     hasChanged: () => false,
+    checkUnchanged(): void {},
     withStorage: (task) => task(new MemoryStorage(bytes)),
     neighbour(name): never {
       throw new BackendError(`a link leads to the file ${JSON.stringify(name)}, which only load can follow.`);
@@ -59,6 +62,11 @@ export class Document {
     }
   }
 
+  /** Lends the bytes, without opening them in the library. */
+  withBytes<T>(task: (storage: Storage) => T): T {
+    return this.file ? task(this.file.storage) : this.place.withStorage(task);
+  }
+
   /** Runs a task during which this document uses the open file of another one of the same place. */
   sharing<T>(other: Document, task: () => T): T {
     this.file = other.file;
@@ -72,7 +80,7 @@ export class Document {
   /** Refuses to read more than the file itself holds, by compression or by a false length, past the limit. */
   allow(storedBytes: number, memoryBytes = storedBytes): void {
     const { limits } = this.context;
-    if (memoryBytes <= limits.arrayBytes || storedBytes <= this.use((file) => file.storage.size)) return;
+    if (memoryBytes <= limits.arrayBytes || storedBytes <= this.withBytes(({ size }) => size)) return;
     throw pastLimit("arrayBytes", limits, `arrays expand to ${memoryBytes} bytes`);
   }
 

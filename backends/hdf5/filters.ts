@@ -33,10 +33,11 @@ interface Compressor {
   settings(level: number): number[];
 }
 
+export const [GZIP, SHUFFLE] = [1, 2];
 const BLOSC_SHUFFLE = 1;
 const BLOSC_LZ4 = 1;
 const COMPRESSORS: Readonly<Record<string, Compressor>> = {
-  gzip: { id: 1, levels: [0, 4, 9], settings: (level) => [level] },
+  gzip: { id: GZIP, levels: [0, 4, 9], settings: (level) => [level] },
   zstd: { id: 32015, levels: [1, 3, 22], settings: (level) => [level] },
   lzf: { id: 32000, settings: () => [] },
   // The plugin fills in the first four.
@@ -101,7 +102,7 @@ const FILTERS: Readonly<Record<number, "gzip" | "lzf" | "blosc" | "zstd" | undef
   32001: "blosc",
   32015: "zstd",
 };
-const SHUFFLE_AND_CHECKSUM = [2, 3];
+const SHUFFLE_AND_CHECKSUM = [SHUFFLE, 3];
 
 function compressionOf({
   id,

@@ -35,6 +35,8 @@ export interface FoundDataset {
   readonly address: number;
   readonly metadata: Metadata;
   readonly attributes: ReadonlyMap<string, FoundAttribute | Unreadable>;
+  /** Where its data begins in the file, if that is in one piece. */
+  readonly position: number | undefined;
   readonly standsFor: Tree | undefined;
   readonly appendAxis: Tree | undefined;
   readonly problem?: string | undefined;

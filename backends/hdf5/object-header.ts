@@ -6,6 +6,11 @@ export const MESSAGE = {
   dataspace: 1,
   linkInfo: 2,
   datatype: 3,
+  fillValue: 5,
+  link: 6,
+  externalFiles: 7,
+  layout: 8,
+  filters: 11,
   attribute: 12,
   continuation: 16,
   symbolTable: 17,
@@ -20,14 +25,19 @@ export interface Message {
 }
 
 const LONGEST_PREFIX = 34;
+const CONTIGUOUS = 1;
 
-export const littleEndian = (bytes: Uint8Array, at: number, width: number): number =>
-  bytes.subarray(at, at + width).reduceRight((high, byte) => high * 256 + byte, 0);
+export function littleEndian(bytes: Uint8Array, at: number, width: number): number {
+  let value = 0;
+  for (let index = Math.min(at + width, bytes.length) - 1; index >= at; index--) value = value * 256 + bytes[index];
+  return value;
+}
 
 export class ObjectHeaders {
   readonly base: number;
   readonly addressBytes: number;
   private readonly lengthBytes: number;
+  private latest: { address: number; messages: Message[] } | undefined;
 
   constructor(private readonly file: H5File) {
     const { storage } = file;
@@ -39,6 +49,24 @@ export class ObjectHeaders {
   addressOf(path: string): number {
     const { library, id } = this.file;
     return littleEndian(Uint8Array.from(library.create_object_reference(id, path)), 0, this.addressBytes);
+  }
+
+  /** Like `messages`, for a file that is only read. A scan asks several times in a row about one object. */
+  allMessages(address: number): readonly Message[] {
+    if (this.latest?.address !== address) this.latest = { address, messages: [...this.messages(address)] };
+    return this.latest.messages;
+  }
+
+  /** Where the data of a dataset begins in the file, if it is there in one piece of `length` bytes. */
+  dataPosition(address: number, length: number): number | undefined {
+    const messages = this.allMessages(address);
+    const body = messages.find(({ type }) => type === MESSAGE.layout)?.body;
+    if (!body || body[0] < 3 || body[1] !== CONTIGUOUS) return undefined;
+    if (messages.some(({ type }) => type === MESSAGE.externalFiles)) return undefined;
+    // Data that was never written has the highest address.
+    const position = this.base + littleEndian(body, 2, this.addressBytes);
+    const isWhole = littleEndian(body, 2 + this.addressBytes, this.lengthBytes) === length;
+    return isWhole && position + length <= this.file.storage.size ? position : undefined;
   }
 
   /** The messages of the object at an address. Ends early where the header is damaged, which is the library's to report. */

@@ -29,6 +29,7 @@ const ASK_ENCODING = 1;
 const LONGEST_MESSAGE = 2 ** 16 + 2;
 const ASK_EXISTENCE = 2;
 const ASK_FREE_SECTIONS = 2;
+const WRITE_CHUNK = 7;
 
 function whileOpen<T>({ connector }: Library, ask: Slot, close: Slot, open: () => void, task: (it: Opened) => T): T {
   const ids: Ids = {};
@@ -193,6 +194,22 @@ function askForAttribute({ library, id }: H5File, path: string, name: string): b
     };
     connector.divert({ actOnAttribute } as never, () => library.delete_attribute(id, path, name));
     return status < 0 ? undefined : library.HEAPU8[answer] !== 0;
+  });
+}
+
+/** Stores a chunk that has been through the dataset's filters already. `corner` is the index of its first element. */
+export function writeChunk(file: H5File, path: string, corner: readonly number[], bytes: Uint8Array): void {
+  const { library } = file;
+  withMemory(library, 24 + 8 * corner.length + bytes.length, (action) => {
+    const [details, indices, data] = [action + 8, action + 24, action + 24 + 8 * corner.length];
+    const { buffer } = library.HEAPU8;
+    // The zero says that no filter was skipped.
+    new Uint32Array(buffer, action).set([WRITE_CHUNK, details, indices, 0, bytes.length, data]);
+    new BigUint64Array(buffer, indices).set(corner.map(BigInt));
+    library.HEAPU8.set(bytes, data);
+    withDataset(file, path, ({ object, transfer }) =>
+      library.connector.call("actOnChunks", object, action, transfer, 0),
+    );
   });
 }
 

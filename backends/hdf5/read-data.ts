@@ -12,6 +12,7 @@ import {
   type TypedArray,
 } from "hashpin/backend";
 import { CellReader } from "./cells.js";
+import { chunksAround, keepBlock, keptBlock } from "./chunk-cache.js";
 import { dtypeOf, hasBigEndianEnum } from "./datatypes.js";
 import type { Document } from "./document.js";
 import { sameElements } from "./edit/compare.js";
@@ -20,7 +21,7 @@ import { installFilter } from "./filters.js";
 import { type Metadata, type StoredType, withMemory } from "./library.js";
 import { EDITS } from "./names.js";
 import { convertingTo, hasAttribute, transferAttribute, withAttribute } from "./operations.js";
-import { countsOf, type Slab, slabsOf, whole } from "./slabs.js";
+import { countsOf, SLAB_BYTES, type Slab, slabsOf, startOfRun, whole } from "./slabs.js";
 import type { Part } from "./source.js";
 import { newId, sharedId } from "./templates.js";
 
@@ -63,6 +64,11 @@ function allocate(dtype: DType, count: number): TypedArray {
   }
 }
 
+/** Whether the stored bytes are those of the typed array. */
+function isStoredAsHeld(metadata: Metadata, dtype: DType): boolean {
+  return Boolean(metadata.littleEndian) && dtype !== "bool" && dtypeOf(metadata) !== "float16";
+}
+
 /** The selected elements of a numeric dataset, as `dtype`: the stored one, or the one that it stands in for. */
 export function readElements(
   file: H5File,
@@ -74,9 +80,9 @@ export function readElements(
   const shape = countsOf(spans);
   const data = allocate(dtype, elementCount(shape));
   const stored = dtype === "bool" ? dtype : (dtypeOf(metadata) as DType);
-  const { size, chunks, littleEndian, virtual_sources } = metadata;
+  const { size, chunks, virtual_sources } = metadata;
   // The slabs of such a dataset follow each other, and need no conversion.
-  const isRaw = !chunks && !virtual_sources && littleEndian && stored !== "bool" && stored !== "float16";
+  const isRaw = !chunks && !virtual_sources && isStoredAsHeld(metadata, dtype);
   let filled = 0;
   readSlabs(file, path, metadata, slabsOf(spans, size, chunks), (read, pointer, count, { selected }) => {
     const length = count * size;
@@ -116,6 +122,8 @@ export class ArrayOrigin {
     public metadata: Metadata,
     /** The dataset's count of edits at the time. */
     public edits = 0,
+    /** Where the data begins in the file, if it is known to be in one piece. */
+    public position: number | undefined = undefined,
   ) {}
 }
 
@@ -131,28 +139,73 @@ export function editsOf(file: H5File, path: string): number {
   });
 }
 
+/** Reads elements that lie side by side in the file, for which the library is not needed. */
+function readRun(origin: ArrayOrigin, dtype: DType, spans: readonly Span[]): TypedArray | undefined {
+  const { document, metadata, position } = origin;
+  if (position === undefined || !isStoredAsHeld(metadata, dtype)) return undefined;
+  const start = startOfRun(spans, metadata.shape ?? []);
+  if (start === undefined) return undefined;
+  return document.withBytes((storage) => {
+    const data = allocate(dtype, elementCount(countsOf(spans)));
+    const first = position + start * metadata.size;
+    for (let at = 0; at < data.byteLength; at += SLAB_BYTES)
+      storage.read(new Uint8Array(data.buffer, at, Math.min(SLAB_BYTES, data.byteLength - at)), first + at);
+    return data;
+  });
+}
+
+/** Reads a part of some chunks, and keeps the rest of them for the reads that follow. */
+function readFromChunks(origin: ArrayOrigin, dtype: DType, spans: readonly Span[]): TypedArray | undefined {
+  const { document, path, metadata } = origin;
+  // Widening all of a float16 chunk costs far more than unpacking it.
+  if (dtypeOf(metadata) === "float16") return undefined;
+  let block = keptBlock(metadata, dtype, spans);
+  if (block) document.place.checkUnchanged();
+  else {
+    const around = chunksAround(spans, metadata, document.context.limits.arrayBytes);
+    if (!around) return undefined;
+    const data = document.use((file) => readElements(file, path, metadata, dtype, around));
+    block = keepBlock({ metadata, dtype, spans: around, data });
+  }
+  const outer = block.spans;
+  const within = spans.map(({ start, count, step }, axis) => ({ start: start - outer[axis].start, count, step }));
+  const data = allocate(dtype, elementCount(countsOf(spans)));
+  copySpans("read", block.data, countsOf(outer), within, data);
+  return data;
+}
+
 /** A dataset as the source of a lazy array. */
 export function datasetSource(origin: ArrayOrigin, dtype: DType): ArraySource {
   const shape = Object.freeze([...(origin.metadata.shape ?? [])]);
   let isCounted = origin.document.context.options.preload === undefined;
+  const checkLimit = (spans: readonly Span[]): void => {
+    const { document, metadata } = origin;
+    const count = elementCount(countsOf(spans));
+    if (isCounted || count < elementCount(shape)) document.allow(count * metadata.size);
+    else {
+      document.spend(count * metadata.size);
+      isCounted = true;
+    }
+  };
   return {
     dtype,
     shape,
     origin,
-    read: (spans) =>
-      origin.document.use((file) => {
-        const { document, path, metadata } = origin;
-        if (document.place.isLive && file.guarded(() => editsOf(file, path)) !== origin.edits)
+    read(spans): TypedArray {
+      const { document, path, metadata } = origin;
+      const read = (file: H5File): TypedArray => readElements(file, path, metadata, dtype, spans);
+      if (!document.place.isLive) {
+        checkLimit(spans);
+        return readRun(origin, dtype, spans) ?? readFromChunks(origin, dtype, spans) ?? document.use(read);
+      }
+      return document.use((file) => {
+        if (file.guarded(() => editsOf(file, path)) !== origin.edits)
           throw new BackendError(`the recording has overwritten ${path} since it was loaded, so load it again.`, {
             file: document.place.identity,
           });
-        const count = elementCount(countsOf(spans));
-        if (isCounted || count < elementCount(shape)) document.allow(count * metadata.size);
-        else {
-          document.spend(count * metadata.size);
-          isCounted = true;
-        }
-        return readElements(file, path, metadata, dtype, spans);
-      }, sameElements),
+        checkLimit(spans);
+        return read(file);
+      }, sameElements);
+    },
   };
 }

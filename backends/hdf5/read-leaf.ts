@@ -66,9 +66,12 @@ function arrayOrNames(array: NDArray, names: () => Tree): Ambiguous {
   return new Ambiguous(Object.defineProperty([array], 1, { get, enumerable: true }));
 }
 
-export function originOfDataset(document: Document, { path, metadata, attributes }: FoundDataset): ArrayOrigin {
+export function originOfDataset(
+  document: Document,
+  { path, metadata, attributes, position }: FoundDataset,
+): ArrayOrigin {
   const edits = attributes.get(EDITS);
-  return new ArrayOrigin(document, path, metadata, edits?.kind === "attribute" ? Number(edits.cells[0]) : 0);
+  return new ArrayOrigin(document, path, metadata, edits?.kind === "attribute" ? Number(edits.cells[0]) : 0, position);
 }
 
 /** `origin` is for the array, if it is one. */

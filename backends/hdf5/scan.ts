@@ -126,7 +126,8 @@ class Scanner {
       return marker?.kind === "attribute" ? marker.cells[0] : undefined;
     });
     const problem = this.problemOf(path, address, metadata);
-    return { kind: "dataset", path, address, metadata, attributes, standsFor, appendAxis, problem };
+    const position = this.headers.dataPosition(address, elementCount(metadata.shape ?? []) * metadata.size);
+    return { kind: "dataset", path, address, metadata, attributes, position, standsFor, appendAxis, problem };
   }
 
   private problemOf(path: string, address: number, metadata: Metadata): string | undefined {

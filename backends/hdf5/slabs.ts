@@ -14,6 +14,17 @@ export function countsOf(spans: readonly Span[]): number[] {
   return spans.map((span) => span.count);
 }
 
+/** The row-major index of the first selected element, if the others follow it with no gap. */
+export function startOfRun(spans: readonly Span[], shape: readonly number[]): number | undefined {
+  let [first, last] = [0, 0];
+  for (const [axis, { start, count, step }] of spans.entries()) {
+    first = first * shape[axis] + start;
+    last = last * shape[axis] + start + (count - 1) * step;
+  }
+  const count = elementCount(countsOf(spans));
+  return count > 0 && last - first + 1 === count ? first : undefined;
+}
+
 /** A part of a selection: where it is among the selected elements, and where in the dataset. */
 export interface Slab {
   readonly selected: Span[];
@@ -35,6 +46,11 @@ export function* slabsOf(
     block[axis] *= times;
     room = Math.floor(room / times);
   }
+  yield* tilesOf(spans, block);
+}
+
+/** Cuts a selection that is not empty into parts of the shape `block`, or less at its edges. */
+export function* tilesOf(spans: readonly Span[], block: readonly number[]): Generator<Slab> {
   const corner = spans.map(() => 0);
   for (let axis = 0; axis >= 0; ) {
     const selected = corner.map((start, at) => ({

@@ -1,10 +1,13 @@
 // h5wasm cannot describe a boolean, a float16 or a null dataspace, but it can open them. So a tiny file is laid out here,
-// after the HDF5 file format specification, with one empty attribute for each.
+// after the HDF5 file format specification, with one empty attribute for each. Nor can it give a dataset two filters,
+// so another has an empty dataset to take them from.
 import { H5File } from "./file.js";
+import { GZIP, SHUFFLE } from "./filters.js";
 import { CLASS, type Library } from "./library.js";
 import { MESSAGE } from "./object-header.js";
-import { lastingId, withAttribute } from "./operations.js";
+import { lastingId, withAttribute, withDataset } from "./operations.js";
 import { MemoryStorage } from "./storage.js";
+import { checksum } from "./superblock.js";
 
 const number = (value: number, width: number): number[] =>
   Array.from({ length: width }, (_, index) => Math.floor(value / 256 ** index) % 256);
@@ -39,21 +42,67 @@ const NULL_SPACE = [2, 0, 0, 2];
 const NO_ADDRESS = new Array<number>(8).fill(255);
 const SUPERBLOCK_BYTES = 96;
 
+const message = (type: number, body: number[]): number[] =>
+  [number(type, 2), number(padded(body).length, 2), number(0, 4), padded(body)].flat();
+
 function templateFile(): Uint8Array {
-  const message = (type: number, body: number[]): number[] =>
-    [number(type, 2), number(padded(body).length, 2), number(0, 4), padded(body)].flat();
   const attributes = Object.entries(TYPES).map(([name, type]) => {
     const parts = [text(name), type, NULL_SPACE];
     const lengths = parts.flatMap((part) => number(part.length, 2));
     return message(MESSAGE.attribute, [1, 0, ...lengths, ...parts.flatMap(padded)]);
   });
-  const messages = [message(MESSAGE.linkInfo, [0, 0, ...NO_ADDRESS, ...NO_ADDRESS]), ...attributes];
+  return fileOf(attributes);
+}
+
+/** A file whose root has these messages. `object` comes right after the superblock. */
+function fileOf(members: number[][], object: number[] = []): Uint8Array {
+  const messages = [message(MESSAGE.linkInfo, [0, 0, ...NO_ADDRESS, ...NO_ADDRESS]), ...members];
+  const rootAt = SUPERBLOCK_BYTES + object.length;
   const body = messages.flat();
   const root = [[1, 0], number(messages.length, 2), number(1, 4), number(body.length, 8), body].flat();
   const settings = [0x89, 72, 68, 70, 13, 10, 26, 10, 0, 0, 0, 0, 0, 8, 8, 0, 4, 0, 16, 0, 0, 0, 0, 0];
-  const addresses = [number(0, 8), NO_ADDRESS, number(SUPERBLOCK_BYTES + root.length, 8), NO_ADDRESS];
-  const rootEntry = [number(0, 8), number(SUPERBLOCK_BYTES, 8), number(0, 24)];
-  return Uint8Array.from([settings, ...addresses, ...rootEntry, root].flat());
+  const addresses = [number(0, 8), NO_ADDRESS, number(rootAt + root.length, 8), NO_ADDRESS];
+  const rootEntry = [number(0, 8), number(rootAt, 8), number(0, 24)];
+  return Uint8Array.from([settings, ...addresses, ...rootEntry, object, root].flat());
+}
+
+/** What a dataset with shuffle and gzip is created with. */
+export interface Shuffled {
+  readonly chunks: readonly number[];
+  readonly level: number;
+  /** Whether it remembers the order of its attributes. */
+  readonly tracksOrder: boolean;
+}
+
+/** An object header of version 2, since only that can track order. */
+function shuffledDataset({ chunks, level, tracksOrder }: Shuffled, size: number): number[] {
+  const [lengthInTwoBytes, orderedAndIndexed, chunked, optional, allocatedAsWritten] = [1, 12, 2, 1, 11];
+  const filter = (id: number, setting: number): number[] =>
+    [number(id, 2), number(optional, 2), number(1, 2), number(setting, 4)].flat();
+  const messages: [number, number[]][] = [
+    [MESSAGE.dataspace, [2, chunks.length, 0, 1, ...chunks.flatMap((length) => number(length, 8))]],
+    [MESSAGE.datatype, integer(size, false)],
+    [MESSAGE.fillValue, [3, allocatedAsWritten]],
+    [MESSAGE.filters, [2, 2, ...filter(SHUFFLE, size), ...filter(GZIP, level)]],
+    [
+      MESSAGE.layout,
+      [3, chunked, chunks.length + 1, ...NO_ADDRESS, ...[...chunks, size].flatMap((it) => number(it, 4))],
+    ],
+  ];
+  const body = messages.flatMap(([type, bytes]) =>
+    [[type], number(bytes.length, 2), number(0, tracksOrder ? 3 : 1), bytes].flat(),
+  );
+  const flags = lengthInTwoBytes | (tracksOrder ? orderedAndIndexed : 0);
+  const header = [...text("OHDR").slice(0, -1), 2, flags, ...number(body.length, 2), ...body];
+  return padded([...header, ...number(checksum(Uint8Array.from(header)), 4)]);
+}
+
+/** Lends the id of the creation properties of such a dataset, for elements of `size` bytes. */
+export function withShuffle(file: H5File, settings: Shuffled, size: number, task: (creation: bigint) => void): void {
+  const link = message(MESSAGE.link, [1, 0, 1, text("d")[0], ...number(SUPERBLOCK_BYTES, 8)]);
+  new H5File(file, new MemoryStorage(fileOf([link], shuffledDataset(settings, size))), "read").closeAfter((template) =>
+    withDataset(template, "/d", ({ creation }) => task(creation as bigint)),
+  );
 }
 
 /** A new id for the type of a dtype in `TYPES`, or for the null dataspace. */

@@ -1,21 +1,29 @@
-import { ENVELOPE, elementCount, type NDArray } from "hashpin/backend";
+import { type DType, ENVELOPE, elementCount, type NDArray, sourceOf, type TypedArray } from "hashpin/backend";
 import { planAttrs } from "./attrs.js";
 import { dtypeOf, storedTypeOf } from "./datatypes.js";
 import type { H5File } from "./file.js";
-import { type Filter, installFilter } from "./filters.js";
+import { type Filter, GZIP, installFilter } from "./filters.js";
 import { type ArrayMember, type Attribute, type Group, isAttribute, type List, type Member, NULL } from "./layout.js";
 import { type StoredType, withMemory } from "./library.js";
 import { envelopeGroup, tracksOrder } from "./markers.js";
 import { APPEND_AXIS, childPath, STANDS_FOR, unescapeKey } from "./names.js";
 import { createWith, PLACEHOLDER } from "./operations.js";
 import { chunksFor, SLAB_BYTES, whole } from "./slabs.js";
-import { sharedId } from "./templates.js";
+import { type Shuffled, sharedId, withShuffle } from "./templates.js";
 import { arrayContent, asciiContent, type Content, cellContent, writeDirectly, writeSlabs } from "./write-data.js";
 
 /** How a dataset of a recording can grow. */
 export interface Growth {
   readonly chunks: readonly number[];
   readonly appendAxis: number;
+}
+
+/** An array whose dataset has been made with shuffle and gzip, and has no chunks yet. */
+export interface Unwritten extends Shuffled {
+  readonly path: string;
+  readonly dtype: DType;
+  readonly shape: readonly number[];
+  readonly data: TypedArray;
 }
 
 export interface WriteSettings {
@@ -25,6 +33,8 @@ export interface WriteSettings {
   /** Given for a recording, in which every dataset can be resized. */
   readonly growthOf?: (path: string, member: List | ArrayMember, content: Content) => Growth;
   readonly onArray?: (array: NDArray, path: string) => void;
+  /** Takes over the large arrays that are in memory and get gzip. */
+  readonly deflateLater?: (array: Unwritten) => void;
 }
 
 /** The most that the library, which counts in 32 bits, writes in one piece. */
@@ -32,6 +42,8 @@ const LONGEST_WRITE = 2 ** 31 - 1;
 export const UNLIMITED = 2n ** 64n - 1n;
 /** The index of a chunked dataset takes 2 KiB, more than compression would save on a shorter list. */
 const SHORTEST_COMPRESSED_LIST = 1024;
+/** For a smaller array, setting up a second filter takes longer than the whole write. */
+const LEAST_SHUFFLED_BYTES = 2 ** 14;
 
 export function contentOf(member: List | ArrayMember): Content {
   if (member.kind === "array") return arrayContent(member.array);
@@ -78,10 +90,15 @@ export class MemberWriter {
   }
 
   /** Calls `create` with a type that h5wasm takes. One that it lacks is put in on the way. */
-  private creating(type: StoredType, create: (type: StoredType) => void): void {
+  private creating(type: StoredType, create: (type: StoredType) => void, shuffled?: Shuffled): void {
+    const { file } = this;
     const dtype = dtypeOf(type);
-    if (dtype !== "bool" && dtype !== "float16") create(type);
-    else createWith(this.file.library, { type: sharedId(this.file, dtype) }, () => create(PLACEHOLDER));
+    const id = dtype === "bool" || dtype === "float16" ? sharedId(file, dtype) : undefined;
+    const createFrom = (creation?: bigint): void =>
+      createWith(file.library, { type: id, creation }, () => create(id ? PLACEHOLDER : type));
+    if (shuffled) withShuffle(file, shuffled, type.size, createFrom);
+    else if (id) createFrom();
+    else create(type);
   }
 
   typedAttribute(path: string, name: string, { type, shape, lend }: Content): void {
@@ -116,9 +133,17 @@ export class MemberWriter {
     const settings = { shape: shape.map(BigInt), track_order: attrs.size > 1 && !this.isRecording };
     const create = (pointer: number): void =>
       this.creating(type, (given) => library.create_dataset(id, path, BigInt(pointer), { ...given, ...settings }));
-    if (shape.length > 0 && (growth || filter || (isLarge && (member.kind === "list" || bytes > LONGEST_WRITE))))
-      this.chunked(path, content, growth?.chunks ?? chunksFor(shape, type.size), filter, settings);
-    else if (isLarge && member.kind === "array") writeDirectly(this.file, member.array, bytes, create);
+    if (shape.length > 0 && (growth || filter || (isLarge && (member.kind === "list" || bytes > LONGEST_WRITE)))) {
+      const chunks = growth?.chunks ?? chunksFor(shape, type.size);
+      const shuffles = member.kind === "array" && filter?.id === GZIP && !growth && bytes >= LEAST_SHUFFLED_BYTES;
+      const shuffled = shuffles ? { chunks, level: filter.settings[0], tracksOrder: settings.track_order } : undefined;
+      this.chunked(path, content, chunks, filter, settings, shuffled);
+      const { deflateLater } = this.settings;
+      // The file of a lazy array might change between two turns of the event loop.
+      if (deflateLater && shuffled && member.kind === "array" && !sourceOf(member.array))
+        deflateLater({ ...shuffled, path, shape, dtype: member.array.dtype, data: member.array.data });
+      else writeSlabs(this.file, path, chunks, whole(shape), content);
+    } else if (isLarge && member.kind === "array") writeDirectly(this.file, member.array, bytes, create);
     else content.lend(library, whole(shape), create);
     for (const [name, attribute] of attrs) this.attribute(path, name, attribute);
     const marker = standsFor(member);
@@ -135,6 +160,7 @@ export class MemberWriter {
     chunks: readonly number[],
     filter: Filter | undefined,
     settings: object,
+    shuffled: Shuffled | undefined,
   ): void {
     const { library, id } = this.file;
     const shape = content.shape.map(BigInt);
@@ -146,10 +172,14 @@ export class MemberWriter {
       compression: filter?.id,
       compression_opts: filter?.settings,
     };
-    this.creating(content.type, (type) =>
-      withMemory(library, 0, (pointer) => library.create_dataset(id, path, BigInt(pointer), { ...type, ...metadata })),
+    this.creating(
+      content.type,
+      (type) =>
+        withMemory(library, 0, (pointer) =>
+          library.create_dataset(id, path, BigInt(pointer), { ...type, ...metadata }),
+        ),
+      shuffled,
     );
     library.resize_dataset(id, path, shape);
-    writeSlabs(this.file, path, chunks, whole(content.shape), content);
   }
 }

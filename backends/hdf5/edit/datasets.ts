@@ -20,7 +20,7 @@ import type { FoundDataset } from "../found.js";
 import type { ArrayMember, List } from "../layout.js";
 import { CLASS, type StoredType } from "../library.js";
 import { APPEND_AXIS } from "../names.js";
-import { ObjectHeaders } from "../object-header.js";
+import { MESSAGE, ObjectHeaders } from "../object-header.js";
 import { hasFillValue } from "../operations.js";
 import { chunksFor } from "../slabs.js";
 import { arrayOrigin, type Part } from "../source.js";
@@ -34,7 +34,7 @@ import { type EditSettings, keepsKind, type Step, UNCHANGED, type Verdict } from
 
 /** Scale-offset, zfp, JPEG, bit grooming and bit rounding. */
 const LOSSY_FILTERS = [6, 32013, 32019, 32022, 32023];
-const [LAYOUT_MESSAGE, COMPACT, LONGEST_COMPACT] = [8, 0, 60_000];
+const [COMPACT, LONGEST_COMPACT] = [0, 60_000];
 const isUnlimited = (length: number): boolean => length > Number.MAX_SAFE_INTEGER;
 
 /** The elements in another dtype, if that holds them all. */
@@ -213,6 +213,6 @@ export class DatasetEditor {
 
   private isCompact(): boolean {
     const messages = [...new ObjectHeaders(this.original).messages(this.found.address)];
-    return messages.some(({ type, body }) => type === LAYOUT_MESSAGE && body[0] >= 3 && body[1] === COMPACT);
+    return messages.some(({ type, body }) => type === MESSAGE.layout && body[0] >= 3 && body[1] === COMPACT);
   }
 }

@@ -5,6 +5,8 @@ import { Document } from "../document.js";
 import { followSave, readDocument } from "../load.js";
 import { ArrayOrigin, datasetSource } from "../read-data.js";
 import { FileSource } from "../source.js";
+import type { Unwritten } from "../write.js";
+import { writeDeflated } from "./deflate.js";
 import { onDisk } from "./disk.js";
 import { DiskStorage } from "./disk-storage.js";
 import { refuseIfRecording } from "./lock.js";
@@ -33,9 +35,19 @@ async function writeFile(tree: TreeObject, path: string, context: EncodeContext,
   const arrays = new Map<NDArray, string>();
   try {
     await refuseIfRecording(target);
-    new DiskStorage(path, "r+").closeAfter((storage) =>
-      writeDocument(runtime, storage, tree, context, (array, dataset) => arrays.set(array, dataset)),
-    );
+    const storage = new DiskStorage(path, "r+");
+    try {
+      const unwritten: Unwritten[] = [];
+      writeDocument(runtime, storage, tree, context, {
+        onArray: (array, dataset) => arrays.set(array, dataset),
+        deflateLater: (array) => unwritten.push(array),
+      });
+      await writeDeflated(runtime, storage, unwritten);
+      // A recording or another program may have taken the file in the meantime.
+      if (unwritten.length > 0) await refuseIfRecording(target);
+    } finally {
+      storage.close();
+    }
     return (): void => {
       follow(target, arrays);
       if (source instanceof FileSource && source.document.place.identity === target)

@@ -43,12 +43,23 @@ export function onDisk(file: string): Place {
         return task(new JournaledStorage(disk));
       }),
   };
+  const explained = (error: unknown): unknown =>
+    (error as NodeJS.ErrnoException).code === "ENOENT"
+      ? changed("been moved or deleted")
+      : fileError(error, "read", file);
   return {
     identity: path,
     isLive,
     hasChanged(): boolean {
       const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
       return !stats || stateOf(stats) !== state;
+    },
+    checkUnchanged(): void {
+      try {
+        if (stateOf(statSync(path, { bigint: true })) !== state) throw changed("changed");
+      } catch (error) {
+        throw explained(error);
+      }
     },
     neighbour: (name) => onDisk(resolve(dirname(path), name)),
     withStorage<T>(task: (storage: Storage) => T, isSame?: (left: T, right: T) => boolean): T {
@@ -69,9 +80,7 @@ export function onDisk(file: string): Place {
           }
         });
       } catch (error) {
-        throw (error as NodeJS.ErrnoException).code === "ENOENT"
-          ? changed("been moved or deleted")
-          : fileError(error, "read", file);
+        throw explained(error);
       }
     },
   };

@@ -132,15 +132,15 @@ test("slices of a large array equal those made in memory, and a conversion leave
 });
 
 test.each([
-  ["gzip", 1],
-  ["zstd", 32015],
-  ["lzf", 32000],
-  ["blosc", 32001],
-])("compression with %s", async (name, id) => {
+  ["gzip", [2, 1]],
+  ["zstd", [32015]],
+  ["lzf", [32000]],
+  ["blosc", [32001]],
+])("compression with %s", async (name, ids) => {
   const file = path(`${name}.h5`);
   await save(cube, file, { compression: name });
   expect(statSync(file).size).toBeLessThan(cube.cube.data.byteLength / 3);
-  expect(await withH5(file, "r", (h5) => h5.get("cube").filters.map((filter) => filter.id))).toEqual([id]);
+  expect(await withH5(file, "r", (h5) => h5.get("cube").filters.map((filter) => filter.id))).toEqual(ids);
   expect(sameBytes((await load(Cube, file)).cube, cube.cube)).toBe(true);
   // Data that no filter can shrink.
   const noise = new Cube({ cube: new NDArray(new Uint8Array([201, 7, 99])) });
