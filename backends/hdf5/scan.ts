@@ -8,7 +8,7 @@ import type { Found, FoundAttribute, FoundDataset, FoundGroup, Unreadable } from
 import { CLASS, type Metadata, withMemory } from "./library.js";
 import { APPEND_AXIS, childPath, STANDS_FOR } from "./names.js";
 import { ObjectHeaders } from "./object-header.js";
-import { OBJECT, objectType, softTarget } from "./object-type.js";
+import { hardLinksOf, OBJECT, objectType, softTarget } from "./object-type.js";
 import { hasAttribute, leadsToObject, transferAttribute, withAttribute } from "./operations.js";
 
 /** Steps run in batches, each under one guard. */
@@ -93,18 +93,24 @@ class Scanner {
     const group: FoundGroup = { kind: "group", path, address, members, softLinks: new Map(), datatypes: new Map() };
     const children = library.get_names(id, path, false);
     const taken = new Set(children);
-    for (const name of children.reverse()) this.steps.push(() => this.child(group, name, depth + 1));
+    const hard = hardLinksOf(this.headers, address);
+    for (const name of children.reverse()) this.steps.push(() => this.child(group, name, depth + 1, hard.has(name)));
     const isOdd = this.layouts.oddAttributes(path, address);
     for (const name of library.get_attribute_names(id, path).reverse())
       this.steps.push(() => add<Found>(members, name, this.attribute(path, name, isOdd), taken));
     return group;
   }
 
-  private child({ path: parent, members, softLinks, datatypes }: FoundGroup, name: string, depth: number): void {
+  private child(
+    { path: parent, members, softLinks, datatypes }: FoundGroup,
+    name: string,
+    depth: number,
+    isHard: boolean,
+  ): void {
     const path = childPath(parent, name);
-    const target = softTarget(this.file, path, depth);
+    const target = isHard ? undefined : softTarget(this.file, path, depth);
     const isBroken = target !== undefined && !leadsToObject(this.file, path);
-    const type = isBroken ? OBJECT.brokenLink : objectType(this.file, this.headers, path, depth);
+    const type = isBroken ? OBJECT.brokenLink : objectType(this.file, this.headers, path, depth, isHard);
     if (target !== undefined) softLinks.set(name, target);
     if (type === OBJECT.datatype) datatypes.set(name, this.headers.addressOf(path));
     else if (target === undefined) add(members, name, this.object(path, type, depth) as Found);

@@ -6,7 +6,7 @@ import { copySpans, DTYPES, elementCount, elementsToBytes, type Span } from "has
 import { H5File } from "../file.js";
 import type { Runtime } from "../library.js";
 import { writeChunk } from "../operations.js";
-import { countsOf, tilesOf, whole } from "../slabs.js";
+import { countsOf, startOfRun, tilesOf, whole } from "../slabs.js";
 import type { Storage } from "../storage.js";
 import type { Unwritten } from "../write.js";
 
@@ -17,8 +17,17 @@ const SPARE_BYTES = 1024;
 function shuffled(bytes: Uint8Array, size: number): Uint8Array {
   if (size === 1) return bytes;
   const result = new Uint8Array(bytes.length);
-  for (let byte = 0, to = 0; byte < size; byte++)
-    for (let from = byte; from < bytes.length; from += size) result[to++] = bytes[from];
+  const count = bytes.length / size;
+  // Two bytes a pass, since every size but one is even.
+  const pairs = new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2);
+  for (let pair = 0, step = size / 2; pair < step; pair++) {
+    const [low, high] = [result.subarray(2 * pair * count), result.subarray((2 * pair + 1) * count)];
+    for (let index = 0, from = pair; index < count; index++, from += step) {
+      const both = pairs[from];
+      low[index] = both;
+      high[index] = both >> 8;
+    }
+  }
   return result;
 }
 
@@ -26,9 +35,13 @@ function shuffled(bytes: Uint8Array, size: number): Uint8Array {
 function chunkBytes({ data, dtype, shape, chunks }: Unwritten, spans: readonly Span[]): Uint8Array {
   const { Data, parts } = DTYPES[dtype];
   const counts = countsOf(spans);
+  const isFull = elementCount(counts) === elementCount(chunks);
+  const start = isFull ? startOfRun(spans, shape) : undefined;
+  if (start !== undefined)
+    return elementsToBytes(data.subarray(start * parts, (start + elementCount(counts)) * parts), dtype);
   const part = new Data(elementCount(counts) * parts);
   copySpans("read", data, shape, spans, part);
-  if (elementCount(counts) === elementCount(chunks)) return elementsToBytes(part, dtype);
+  if (isFull) return elementsToBytes(part, dtype);
   const padded = new Data(elementCount(chunks) * parts);
   copySpans("write", padded, chunks, whole(counts), part);
   return elementsToBytes(padded, dtype);

@@ -1,4 +1,4 @@
-// hashpin shuffles and deflates chunks itself, and finds uncompressed data without the library.
+// hashpin shuffles and deflates chunks itself, and finds links and uncompressed data without the library.
 import { execFileSync } from "node:child_process";
 import { load, NDArray, save, t } from "hashpin";
 import { DTYPES } from "hashpin/backend";
@@ -58,4 +58,22 @@ with h5py.File(sys.argv[1], "w", libver=sys.argv[2], userblock_size=512) as f:
     compact: [6, 7, 8],
     unwritten: [9, 9, 9],
   });
+});
+
+test("the links in a group's own header are told apart", async () => {
+  python(
+    `
+import sys, h5py, numpy as np
+with h5py.File(sys.argv[1], "w", libver="latest") as f:
+    g = f.create_group("arrays", track_order=True)
+    g["é" * 200] = np.arange(2)
+    g["hard"] = g["é" * 200]
+    g["soft"] = h5py.SoftLink("hard")
+    g["type"] = np.dtype("f4")
+    f["broken"], f["outside"] = h5py.SoftLink("/nothing"), h5py.ExternalLink("other.h5", "/x")`,
+    path("links.h5"),
+  );
+  const { arrays } = await load(Arrays, path("links.h5"), { unknown: "ignore", onWarning() {} });
+  expect(Object.keys(arrays)).toEqual(["é".repeat(200), "hard", "soft"]);
+  for (const { data } of Object.values(arrays)) expect([...data]).toEqual([0n, 1n]);
 });
