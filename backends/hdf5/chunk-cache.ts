@@ -1,10 +1,12 @@
 // Chunks that lazy arrays have decompressed, kept until the event loop turns, so that a loop over rows unpacks each once.
 import { type DType, elementCount, type Span, type TypedArray } from "hashpin/backend";
 import type { Metadata } from "./library.js";
-import { countsOf } from "./slabs.js";
+import { chunksFor, countsOf, startOfRun } from "./slabs.js";
 
 const MOST_BYTES = 2 ** 25;
 const MOST_BLOCKS = 64;
+/** Reading this much takes about as long as opening the file. */
+const READ_AHEAD_BYTES = 2 ** 16;
 
 /** The elements of some whole chunks. */
 export interface Block {
@@ -20,9 +22,16 @@ const blocks: Block[] = [];
 
 const lastOf = ({ start, count, step }: Span): number => start + (count - 1) * step;
 
+/** A dataset with no chunks is read as if it had small ones, where the selection is in one piece. */
+function chunksToRead(spans: readonly Span[], { chunks, shape, size, virtual_sources }: Metadata): number[] | null {
+  if (chunks || !shape || virtual_sources || startOfRun(spans, shape) === undefined) return chunks;
+  return chunksFor(shape, size, READ_AHEAD_BYTES);
+}
+
 /** The chunks that a selection touches, if they have no gaps, hold more than it does, and are small enough to keep. */
 export function chunksAround(spans: readonly Span[], metadata: Metadata, mostBytes: number): Span[] | undefined {
-  const { chunks, shape, size } = metadata;
+  const { shape, size } = metadata;
+  const chunks = chunksToRead(spans, metadata);
   const wanted = elementCount(countsOf(spans));
   if (!chunks || !shape || wanted === 0 || spans.some(({ step }, axis) => step > chunks[axis])) return undefined;
   const around = spans.map((span, axis) => {

@@ -154,9 +154,14 @@ function readRun(origin: ArrayOrigin, dtype: DType, spans: readonly Span[]): Typ
   });
 }
 
+function readFromFile(origin: ArrayOrigin, dtype: DType, spans: readonly Span[]): TypedArray {
+  const { document, path, metadata } = origin;
+  return readRun(origin, dtype, spans) ?? document.use((file) => readElements(file, path, metadata, dtype, spans));
+}
+
 /** Reads a part of some chunks, and keeps the rest of them for the reads that follow. */
 function readFromChunks(origin: ArrayOrigin, dtype: DType, spans: readonly Span[]): TypedArray | undefined {
-  const { document, path, metadata } = origin;
+  const { document, metadata } = origin;
   // Widening all of a float16 chunk costs far more than unpacking it.
   if (dtypeOf(metadata) === "float16") return undefined;
   let block = keptBlock(metadata, dtype, spans);
@@ -164,7 +169,7 @@ function readFromChunks(origin: ArrayOrigin, dtype: DType, spans: readonly Span[
   else {
     const around = chunksAround(spans, metadata, document.context.limits.arrayBytes);
     if (!around) return undefined;
-    const data = document.use((file) => readElements(file, path, metadata, dtype, around));
+    const data = readFromFile(origin, dtype, around);
     block = keepBlock({ metadata, dtype, spans: around, data });
   }
   const outer = block.spans;
@@ -193,10 +198,9 @@ export function datasetSource(origin: ArrayOrigin, dtype: DType): ArraySource {
     origin,
     read(spans): TypedArray {
       const { document, path, metadata } = origin;
-      const read = (file: H5File): TypedArray => readElements(file, path, metadata, dtype, spans);
       if (!document.place.isLive) {
         checkLimit(spans);
-        return readRun(origin, dtype, spans) ?? readFromChunks(origin, dtype, spans) ?? document.use(read);
+        return readFromChunks(origin, dtype, spans) ?? readFromFile(origin, dtype, spans);
       }
       return document.use((file) => {
         if (file.guarded(() => editsOf(file, path)) !== origin.edits)
@@ -204,7 +208,7 @@ export function datasetSource(origin: ArrayOrigin, dtype: DType): ArraySource {
             file: document.place.identity,
           });
         checkLimit(spans);
-        return read(file);
+        return readElements(file, path, metadata, dtype, spans);
       }, sameElements);
     },
   };

@@ -72,9 +72,9 @@ export function* tilesOf(spans: readonly Span[], block: readonly number[]): Gene
   }
 }
 
-/** A chunk shape of about 1 MiB that keeps rows whole, and divides each axis evenly so that little is padding. */
-export function chunksFor(shape: readonly number[], elementBytes: number): number[] {
-  let room = CHUNK_BYTES / elementBytes;
+/** A chunk shape of about `bytes` that keeps rows whole, and divides each axis evenly so that little is padding. */
+export function chunksFor(shape: readonly number[], elementBytes: number, bytes = CHUNK_BYTES): number[] {
+  let room = bytes / elementBytes;
   const chunks = shape.map((length) => Math.max(length, 1));
   for (let axis = chunks.length - 1; axis >= 0; axis--) {
     chunks[axis] = Math.ceil(chunks[axis] / Math.ceil(chunks[axis] / room));

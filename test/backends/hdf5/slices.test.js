@@ -49,12 +49,31 @@ test.each([[undefined], [[2, 4, 3]], [[9, 1, 7]]])(
   },
 );
 
-test("a chunk is read once until the event loop turns, and a slice of it is the caller's own", async () => {
-  const x = await saved("once.h5", grid, "gzip");
-  x.slice([0, 1]).data.fill(-1);
-  expect(bytesReadBy(() => deepStrictEqual(x.slice([0, 9]), grid.slice([0, 9])))).toBe(0);
-  await sleep(5);
-  expect(bytesReadBy(() => x.slice([0, 9]))).toBeGreaterThan(0);
+test.each(["none", "gzip"])(
+  "with compression %s, rows are kept for a turn, and a slice is a copy",
+  async (compression) => {
+    const x = await saved("once.h5", grid, compression);
+    x.slice([0, 1]).data.fill(-1);
+    expect(bytesReadBy(() => deepStrictEqual(x.slice([0, 9]), grid.slice([0, 9])))).toBe(0);
+    await sleep(5);
+    expect(bytesReadBy(() => x.slice([0, 9]))).toBeGreaterThan(0);
+  },
+);
+
+test("rows of an uncompressed array are right on both sides of what was read ahead", async () => {
+  const whole = new NDArray(
+    Int32Array.from({ length: 3 * 50 * 1001 }, (_, index) => index),
+    [3, 50, 1001],
+  );
+  const x = await saved("ahead.h5", whole, "none");
+  for (let row = 0; row < 150; row++) {
+    const plane = Math.floor(row / 50);
+    const ranges = [
+      [plane, plane + 1],
+      [row % 50, (row % 50) + 2],
+    ];
+    deepStrictEqual(x.slice(...ranges), whole.slice(...ranges));
+  }
 });
 
 test("the chunks that are kept are bounded", async () => {
