@@ -20,7 +20,7 @@ export function isPlainName(text: string): boolean {
   return !text.includes(".") && !text.includes("[");
 }
 
-const SUBSCRIPT = String.raw`\[(?:\d*|\*|"(?:[^"\\\p{Cc}]|\\["\\/bfnrt]|\\u[\da-f]{4})*")\]`;
+const SUBSCRIPT = String.raw`\[(?:\d*|\*|"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[\da-f]{4})*")\]`;
 const SUBSCRIPTS = new RegExp(SUBSCRIPT, "gu");
 const PIECES = new RegExp(`(?:^|\\.)((?:${SUBSCRIPT}|[^.])*)`, "gu");
 const PIECE = new RegExp(`^(.*?)((?:${SUBSCRIPT})*)(\\??)$`, "su");
