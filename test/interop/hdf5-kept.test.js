@@ -66,6 +66,21 @@ assert f["events"].dtype == [("t", "f4"), ("ch", ">u2")] and f["events"][1].toli
     );
   });
 
+  test("a compressed array that gets elements of another size keeps its chunks, compression and attributes", async () => {
+    const file = made(`
+for name in ["wider", "narrower"]:
+    f.create_dataset(name, data=np.arange(6, dtype="u2"), chunks=(4,), compression="gzip", compression_opts=7).attrs["units"] = "V"`);
+    await edit(file, { wider: t.ndarray(), narrower: t.ndarray() }, (value) => {
+      value.wider = new NDArray(Float64Array.of(0.5, 1, 2, 3, 4, 5)).withAttrs(value.wider.attrs);
+      value.narrower = new NDArray(Int8Array.of(-1, 1, 2, 3, 4, 5)).withAttrs(value.narrower.attrs);
+    });
+    h5py(
+      file,
+      `assert [(f[name].dtype, f[name][0]) for name in ["wider", "narrower"]] == [("f8", 0.5), ("i1", -1)]
+for it in f["wider"], f["narrower"]: assert (it.chunks, it.compression, it.compression_opts, it.attrs["units"]) == ((4,), "gzip", 7, "V")`,
+    );
+  });
+
   test("an array that outgrows its dataset keeps its storage, attributes, links, scales and references", async () => {
     const file = made(`
 x = f.create_dataset("x", data=np.arange(4, dtype=">f4"), chunks=(2,), fillvalue=-9, shuffle=True, compression="gzip", fletcher32=True)

@@ -197,9 +197,13 @@ export class DatasetEditor {
       !type || Boolean(dtypeOf(type) && dtypeOf(metadata) && type.type <= CLASS.float && metadata.type <= CLASS.float);
     const bytes = elementCount(shape) * Math.max(content.type.size, 16);
     const isTooLarge = !metadata.chunks && bytes > LONGEST_COMPACT && this.isCompact();
-    const keepsStorage = sameRank && isAlike && !isNewFilter && !isTooLarge && (Boolean(metadata.chunks) || !growth);
+    // The layout of chunks has the size of an element in it.
+    const fitsLayout = metadata.chunks ? !type || type.size === metadata.size : !growth;
+    const keepsStorage = sameRank && isAlike && !isNewFilter && !isTooLarge && fitsLayout;
     if (!keepsStorage && sameRank && isAlike && original.run(() => hasFillValue(original, found.path)))
-      this.refuse("it needs other storage, in which its fill value cannot be kept. Change its storage with h5repack.");
+      this.refuse(
+        `it needs other storage, in which its fill value cannot be kept. ${metadata.chunks && !fitsLayout ? "Keep the size of its dtype" : "Change its storage with h5repack"}.`,
+      );
     const filter: Filter | undefined = isNewFilter || this.filters.length > 0 ? settings.filter : undefined;
     const ownChunks =
       filter && shape.length > 0 && elementCount(shape) > 0 ? chunksFor(shape, content.type.size) : undefined;
