@@ -163,7 +163,7 @@ test("bump --downgrade writes the inverse, with a stub for what was dropped, and
     debug: false,
   });
   expect(project.json("plan", "A", "--to", "2")).toMatchObject({ to: 2, steps: [{ from: 1 }] });
-  expect(project.run("plan", "A", "2", "1").status).toBe(2);
+  expect(project.run("plan", "A", "2", "--to", "1").status).toBe(2);
 });
 
 test("a Standard Schema in a check is locked where it describes itself", () => {

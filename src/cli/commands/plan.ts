@@ -33,19 +33,14 @@ export function stepLines(steps: readonly PlannedStep[]): string[] {
   });
 }
 
-async function plan(
-  given: string,
-  stored: number | undefined,
-  target: number | undefined,
-  flags: CommonFlags & { to?: number },
-): Promise<void> {
+async function plan(given: string, stored: number | undefined, flags: CommonFlags & { to?: number }): Promise<void> {
   const project = await loadProject({ schemas: flags.schemas, tolerant: true });
   const definition = findClass(project, given)[DEFINITION];
   const { name, version, oldestVersion } = definition;
   const from = stored ?? oldestVersion;
   if (from < oldestVersion || from > version)
     throw new UsageError(`${name} loads versions ${oldestVersion} to ${version}, not ${from}`);
-  const to = target ?? flags.to ?? version;
+  const to = flags.to ?? version;
   if (to < from || to > version)
     throw new UsageError(`from version ${from}, ${name} reaches ${from} to ${version}, not ${to}`);
   const steps = plannedSteps(definition, from, to);
@@ -65,7 +60,6 @@ export function register(program: Command): void {
     .description("Show the steps that loading an old file would run.")
     .argument("<Class>", "the class")
     .argument("[from]", "the version of the file (default: the oldest)", versionNumber)
-    .argument("[to]", "the version to stop at (default: the current one)", versionNumber)
-    .option("--to <version>", "the same, with no need to give [from]", versionNumber)
+    .option("--to <version>", "the version to stop at (default: the current one)", versionNumber)
     .action(plan);
 }
