@@ -186,7 +186,7 @@ const MISTAKES = [
     "a forgotten step of a nested class",
     change('.rename("gain", "level")', ""),
     "required-field-added",
-    /add or rename/,
+    /add\("level", value\) or rename/,
   ],
   ["steps in the wrong order", swapSteps, "field-left-behind", /Rename it/],
   [
