@@ -195,20 +195,19 @@ export function writeInstance(Declared: VersionedConstructor, value: Dict, write
   return written;
 }
 
-/** Adds an instance's fields to `written`, at the version that is asked for. */
-function writeContent(
-  written: TreeObject,
-  value: Dict,
-  definition: Definition,
-  version: number,
-  writer: Writer,
-): TreeObject {
-  const fields = definition.adapter ? adaptedFields(value, writer) : value;
-  const isOlder = version !== definition.version;
+interface Content {
+  readonly source: Dict | undefined;
+  readonly owner: Definition;
+  readonly kept: Kept | undefined;
+}
+
+/** What `writeFields` needs for an instance at a version. The caller calls that, to spare a frame at each level of nesting. */
+function contentOf(value: Dict, definition: Definition, version: number, writer: Writer): Content {
+  const source = definition.adapter ? adaptedFields(value, writer) : value;
   // An older version may have other defaults.
-  const owner = isOlder ? { ...definition, skipDefaults: false } : definition;
-  if (fields) writeFields(definition.fields, fields, written, owner, writer, isOlder ? undefined : keptOf(value));
-  return writeUnknown(unknownOf(value), written, writer);
+  return version === definition.version
+    ? { source, owner: definition, kept: keptOf(value) }
+    : { source, owner: { ...definition, skipDefaults: false }, kept: undefined };
 }
 
 function fillInstance(written: TreeObject, value: Dict, definition: Definition, writer: Writer): TreeObject {
@@ -216,7 +215,9 @@ function fillInstance(written: TreeObject, value: Dict, definition: Definition, 
   const version = versionToWrite(definition, writer);
   writer.enter(value, SHARE_REMEDY);
   writer.enclosed = true;
-  let filled = writeContent(written, value, definition, version, writer);
+  const content = contentOf(value, definition, version, writer);
+  if (content.source) writeFields(definition.fields, content.source, written, content.owner, writer, content.kept);
+  let filled = writeUnknown(unknownOf(value), written, writer);
   writer.leave();
   if (version !== definition.version && writer.issues.length === 0)
     filled = writeOlder(definition, version, filled, writer);
@@ -237,7 +238,10 @@ function writeBare(Declared: VersionedConstructor, value: Dict, definition: Defi
     );
   const [version, kept, before] = [versionToWrite(definition, writer), keptOf(value), writer.issues.length];
   writer.enter(value, "A class that has the option envelope cannot be in a cycle.");
-  let written = writeContent({}, value, definition, version, writer);
+  let written: TreeObject = {};
+  const content = contentOf(value, definition, version, writer);
+  if (content.source) writeFields(definition.fields, content.source, written, content.owner, writer, content.kept);
+  writeUnknown(unknownOf(value), written, writer);
   writer.leave();
   if (version !== definition.version && writer.issues.length === 0)
     written = writeOlder(definition, version, written, writer);
