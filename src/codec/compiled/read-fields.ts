@@ -43,6 +43,6 @@ const slotOf = /* @__PURE__ */ slotsByFields(compileFields);
 
 /** Does what `readFields` does with generated code, or returns `MISS`. */
 export function readFieldsCompiled(fields: readonly Field[], data: Dict, owner: Definition, reader: Reader): unknown {
-  if (!state.codeGeneration || reader.selection || reader.source) return MISS;
+  if (!state.codeGeneration || reader.selection) return MISS;
   return slotOf(fields, owner).run(data, reader);
 }

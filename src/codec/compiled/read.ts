@@ -16,7 +16,7 @@ import { MISS } from "../read/shortcuts.js";
 import { readValue } from "../read/value.js";
 import { constructCode } from "./build.js";
 import { changeFunction, foldFor, mayFold } from "./fold-changes.js";
-import { convertList, type Slot, unchangedTest, warmingSlot } from "./pieces.js";
+import { cached, convertList, type Slot, unchangedTest, warmingSlot } from "./pieces.js";
 import { quote, Source } from "./source.js";
 
 type Read = (node: unknown, reader: Reader) => unknown;
@@ -25,10 +25,8 @@ type Read = (node: unknown, reader: Reader) => unknown;
 const slots = new WeakMap<VersionedConstructor, Map<number, Slot<Read>>>();
 
 function slotOf(Class: VersionedConstructor, version: number): Slot<Read> {
-  const versions = slots.get(Class) ?? new Map();
-  const slot = versions.get(version) ?? warmingSlot(() => compileReader(Class, version));
-  slots.set(Class, versions.set(version, slot));
-  return slot;
+  const versions = cached(slots, Class, () => new Map());
+  return cached(versions, version, () => warmingSlot(() => compileReader(Class, version)));
 }
 
 /** Reads an instance with generated code, or returns `MISS`. */
@@ -42,7 +40,7 @@ export function readCompiled(Declared: VersionedConstructor, node: unknown, read
 }
 
 /** A test of whether the node `x` is already the value, or "false". */
-export function asIs(type: TypeNode, x: string, source: Source): string {
+function asIs(type: TypeNode, x: string, source: Source): string {
   return unchangedTest(type, x, (spec) => {
     if (spec.kind === "float") return `typeof ${x} === "number"`;
     if (spec.kind === "string" || spec.kind === "path") return `typeof ${x} === "string"`;
@@ -51,7 +49,7 @@ export function asIs(type: TypeNode, x: string, source: Source): string {
 }
 
 /** The name of a function `(x, reader)` that reads a type. The key of `x` is already on `reader.keys`. */
-export function helperFor(type: TypeNode, owner: Definition, source: Source): string {
+function helperFor(type: TypeNode, owner: Definition, source: Source): string {
   const { spec } = type;
   const bound = source.bind(type);
   const interpret = `return ${source.bind(readValue)}(${bound}, x, ${source.bind(owner)}, reader);`;
@@ -189,15 +187,14 @@ const nodeReaders = new WeakMap<Definition, Map<TypeNode, Read | undefined>>();
 
 /** Reads one node of a column, by the interpreter if generating code turns out to be forbidden. */
 export function nodeReaderOf(type: TypeNode, owner: Definition): Read {
-  const readers = nodeReaders.get(owner) ?? new Map();
-  nodeReaders.set(owner, readers);
-  if (!readers.has(type)) {
+  const readers = cached(nodeReaders, owner, () => new Map());
+  const compiled = cached(readers, type, () => {
     const source = new Source();
     const body = `return ${asIs(type, "node", source)} ? node : ${readCode(type, "node", owner, source)};`;
-    readers.set(type, source.compile("compiledNode", "node, reader", body));
-  }
+    return source.compile<Read>("compiledNode", "node, reader", body);
+  });
   return (
-    readers.get(type) ??
+    compiled ??
     ((node, reader) => (node === undefined ? readMissing(type, reader) : readValue(type, node, owner, reader)))
   );
 }

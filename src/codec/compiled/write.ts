@@ -11,7 +11,7 @@ import { MISS } from "../read/shortcuts.js";
 import { isLeftOut, mayBeLeftOut, SHARE_REMEDY, writeField } from "../write/instance.js";
 import { writeDatetime, writeValue } from "../write/value.js";
 import type { Writer } from "../write/writer.js";
-import { convertList, type Slot, slotsByFields, unchangedTest, warmingSlot } from "./pieces.js";
+import { cached, convertList, type Slot, slotsByFields, unchangedTest, warmingSlot } from "./pieces.js";
 import { literal, quote, Source } from "./source.js";
 
 type Write = (instance: Dict, writer: Writer) => unknown;
@@ -19,9 +19,7 @@ type Write = (instance: Dict, writer: Writer) => unknown;
 const slots = new WeakMap<Definition, Slot<Write>>();
 
 function slotOf(definition: Definition): Slot<Write> {
-  const slot = slots.get(definition) ?? warmingSlot(() => compileWriter(definition));
-  slots.set(definition, slot);
-  return slot;
+  return cached(slots, definition, () => warmingSlot(() => compileWriter(definition)));
 }
 
 /** Writes an instance of exactly this class with generated code, or returns `MISS`. */
