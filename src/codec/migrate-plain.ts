@@ -53,7 +53,7 @@ export function migratePlain(
     const definition = found.Class[DEFINITION];
     const { envelope, data: stored, beside = {} } = found.opened;
     const { to = definition.version } = options;
-    checkVersion(definition, envelope.version, "");
+    checkVersion(definition, envelope.version, { path: "" });
     if (!Number.isSafeInteger(to) || to < envelope.version || to > definition.version) {
       throw new VersionError(
         `to: expected a version of ${definition.name} from the stored ${envelope.version} up to ${definition.version}, found ${show(to)}. To go back, load it and write it with asVersion.`,

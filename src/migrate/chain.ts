@@ -8,17 +8,22 @@ import type { StepHost } from "./host.js";
 import { observed } from "./observers.js";
 import { Draft } from "./operations.js";
 
-export function checkVersion({ name, version, oldestVersion }: Definition, stored: number, path: string): void {
+/** The path of `place` is asked for only on failure. */
+export function checkVersion(
+  { name, version, oldestVersion }: Definition,
+  stored: number,
+  place: { readonly path: string },
+): void {
   if (stored > version) {
     throw new VersionError(
       `${name} is stored at version ${stored}, but this program has version ${version}. Upgrade the program to read it.`,
-      { path },
+      { path: place.path },
     );
   }
   if (stored < oldestVersion) {
     throw new VersionError(
       `${name} is stored at version ${stored}, but the oldest that this program reads is ${oldestVersion}. Load and save it with an earlier release of the program first.`,
-      { path },
+      { path: place.path },
     );
   }
 }
@@ -51,10 +56,14 @@ export function runStep(draft: Draft, step: Step, about: StepName, host: StepHos
   }
 }
 
-/**
- * Brings stored fields, whose top level it may change, up to the class's version or an earlier one. Gives
- * the instance instead, if a step returned one.
- */
+function runChain(definition: Definition, stored: number, data: Dict, host: StepHost, to: number): Dict {
+  const draft = new Draft(data, definition, host);
+  for (let from = stored; from < to; from++)
+    runStep(draft, definition.steps.get(from) as Step, { name: definition.name, from, to: from + 1 }, host);
+  return draft.picked ?? draft.data;
+}
+
+/** Brings stored fields up to the class's version or an earlier one. Gives the instance instead, if a step returned one. */
 export function migrateForward(
   definition: Definition,
   stored: number,
@@ -62,15 +71,9 @@ export function migrateForward(
   host: StepHost,
   to: number = definition.version,
 ): Dict {
-  const run = (): Dict => {
-    const draft = new Draft(data, definition, host);
-    for (let from = stored; from < to; from++) {
-      runStep(draft, definition.steps.get(from) as Step, { name: definition.name, from, to: from + 1 }, host);
-    }
-    return draft.picked ?? draft.data;
-  };
-  if (state.observers.length === 0) return run();
-  return observed({ name: definition.name, fromVersion: stored, toVersion: to, file: host.file, path: host.path }, run);
+  if (state.observers.length === 0) return runChain(definition, stored, data, host, to);
+  const event = { name: definition.name, fromVersion: stored, toVersion: to, file: host.file, path: host.path };
+  return observed(event, () => runChain(definition, stored, data, host, to));
 }
 
 /** The name that a field had at a stored version, as far as renames tell. */

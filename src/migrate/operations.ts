@@ -9,7 +9,9 @@ import { applyPatch } from "./patch.js";
 import { Places } from "./places.js";
 import { mentions, requireObject, synchronous } from "./results.js";
 
-/** One instance's fields while steps work on them. Only the top level is its own; deeper levels are copied on write. */
+type FieldOperation = Exclude<Operation, { op: "patch" | "function" | "typed" | "inherit" | "requiresUpgrade" }>;
+
+/** One instance's fields while steps work on them. Every level is copied on write. */
 export class Draft {
   data: Dict;
   /** The instance that a step returned. It is current, so no more operations apply. */
@@ -18,6 +20,8 @@ export class Draft {
   readonly #host: StepHost;
   /** The second argument of a downgrade's functions. */
   readonly #context: unknown;
+  /** The top level that nobody else has seen. */
+  #own: Dict | undefined;
 
   constructor(data: Dict, owner: Definition, host: StepHost, context?: unknown) {
     this.data = data;
@@ -28,7 +32,15 @@ export class Draft {
 
   /** Throws the reason if the operation cannot be done. */
   apply(operation: Operation): void {
-    if (this.picked) return;
+    if (this.picked || operation.op === "inherit" || operation.op === "requiresUpgrade") return;
+    if (operation.op === "function") this.#runFunction(operation);
+    else if (operation.op === "typed") this.#runTyped(operation);
+    else if (operation.op === "patch") this.data = applyPatch(operation.patch, this.data, this.#host);
+    else this.#changeFields(operation);
+  }
+
+  #changeFields(operation: FieldOperation): void {
+    if (this.data !== this.#own) this.data = this.#own = { ...this.data };
     const places = new Places(this.data, this.#owner.fields, this.#host);
     const fields = new FieldOperations(places, this.#host, this.#context);
     switch (operation.op) {
@@ -58,18 +70,6 @@ export class Draft {
         break;
       case "unstamp":
         fields.replace(operation.field, (stored) => this.#unstamped(stored, operation));
-        break;
-      case "patch":
-        this.data = applyPatch(operation.patch, this.data, this.#host);
-        break;
-      case "function":
-        this.#runFunction(operation);
-        break;
-      case "typed":
-        this.#runTyped(operation);
-        break;
-      case "inherit":
-      case "requiresUpgrade":
     }
     places.close();
   }
@@ -109,30 +109,35 @@ export class Draft {
     return true;
   }
 
-  #runFunction({ run, keeps = [] }: Operation & { op: "function" }): void {
+  #runFunction({ run, keeps }: Operation & { op: "function" }): void {
     const copy = this.#host.input(this.data) as Dict;
     const returned = synchronous(run(copy, this.#context));
     if (this.#pick(returned)) {
       this.#host.noteErased([this.data], returned, run);
       return;
     }
-    const result = requireObject(returned === undefined ? copy : returned);
-    const { fields, skipDefaults } = this.#owner;
-    const emptied = result !== copy && Object.keys(result).length === 0;
-    // A sound step is left with nothing where it takes out old fields by name, or defaults are left out.
-    const isLost = (key: string): boolean =>
-      !keeps.includes(key) && (fields.some((field) => field.key === key) || !mentions(run, key));
-    if (emptied && fields.length > 0 && !skipDefaults && Object.keys(copy).some(isLost)) {
-      throw new Error(
-        "it returned an empty object, which would lose every field. Return the data, or drop fields by name",
-      );
-    }
-    const data = { ...(this.#host.restore(this.data, result) as Dict) };
-    for (const name of keeps) {
+    const result = returned === undefined ? copy : requireObject(returned);
+    if (result !== copy && Object.keys(result).length === 0) this.#refuseLoss(copy, run, keeps);
+    const restored = this.#host.restore(this.data, result) as Dict;
+    // A function may return one object every time, or a frozen one.
+    const data = restored === copy && !keeps ? copy : { ...restored };
+    for (const name of keeps ?? []) {
       if (!Object.hasOwn(data, name) && Object.hasOwn(this.data, name)) setOwn(data, name, getOwn(this.data, name));
     }
     this.#host.noteErased([this.data], data, run);
     this.data = data;
+  }
+
+  /** A sound step is left with nothing only where it takes out old fields by name, or defaults are left out. */
+  #refuseLoss(given: Dict, run: unknown, keeps: readonly string[] = []): void {
+    const { fields, skipDefaults } = this.#owner;
+    const isLost = (key: string): boolean =>
+      !keeps.includes(key) && (fields.some((field) => field.key === key) || !mentions(run, key));
+    if (fields.length > 0 && !skipDefaults && Object.keys(given).some(isLost)) {
+      throw new Error(
+        "it returned an empty object, which would lose every field. Return the data, or drop fields by name",
+      );
+    }
   }
 
   #runTyped({ from, to, run }: Operation & { op: "typed" }): void {

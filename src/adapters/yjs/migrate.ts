@@ -51,7 +51,7 @@ export class Migrator {
     const [Class] = Classes.flatMap((Declared) => (name === undefined ? Declared : (findByName(Declared, name) ?? [])));
     // The reader reports an instance of another class, and migrates a computed one.
     if (!Class || !part.shared) return;
-    checkVersion(Class[DEFINITION], part.envelope.version, formatPath(this.#keys));
+    checkVersion(Class[DEFINITION], part.envelope.version, { path: formatPath(this.#keys) });
     // A record is for ever and reaches every peer, so a faulty step must not write one. The reader reports it.
     if (part.envelope.version < Class[DEFINITION].version && !this.loads(Class, toView(part))) return;
     const { fields } = this.#upgrade(part, Class[DEFINITION]);

@@ -86,6 +86,7 @@ export function stepResult(
     const message = `${definition.name}: the step from version ${from} returns an instance, which a shared document cannot take. Load the data with fromPlain, and create a new document of it.`;
     throw new MigrationError(message, from, { path: host.path });
   }
-  if (from + 1 === definition.version) renameAliases(draft.data, definition);
-  return fromView(encodeCustomValues(host.view(draft.data), definition)) as Group;
+  const data = { ...draft.data };
+  if (from + 1 === definition.version) renameAliases(data, definition);
+  return fromView(encodeCustomValues(host.view(data), definition)) as Group;
 }

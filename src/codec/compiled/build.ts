@@ -4,9 +4,9 @@ import type { Field } from "../../schema/type-node.js";
 import { literal, quote, Source } from "./source.js";
 
 /** Without it, the constructor that all classes share has to look each field up by name. */
-function compileAssign(definition: Definition): Definition["assign"] {
+export function compileAssign(definition: Definition): void {
   const source = new Source();
-  return source.compile(
+  definition.assign ??= source.compile(
     "compiledAssign",
     "instance, fields",
     definition.fields.map(({ name }) => source.set("instance", name, source.get("fields", name))).join("\n"),
@@ -17,7 +17,7 @@ function compileAssign(definition: Definition): Definition["assign"] {
 function constructFrom(Class: VersionedConstructor, fields: string, source: Source): string {
   const definition = Class[DEFINITION];
   if (definition.adapter) return `${source.bind(construct)}(${source.bind(Class)}, ${fields})`;
-  definition.assign ??= compileAssign(definition);
+  compileAssign(definition);
   return `new ${source.bind(Class)}(${source.bind(definition)}.validated = ${fields})`;
 }
 
@@ -62,8 +62,8 @@ export function repeatedConstructCode(
   return constructFrom(Class, reused, source);
 }
 
-/** Statements that return a `t.object`, which has no key for a field that is undefined. */
-export function objectCode(fields: readonly Field[], values: readonly string[], source: Source): string {
+/** Statements that return an object with no key for a value that is undefined, as in a `t.object`. */
+export function objectCode(fields: readonly Pick<Field, "name">[], values: readonly string[], source: Source): string {
   const sets = fields.map(
     ({ name }, index) => `if (${values[index]} !== undefined) ${source.set("sparse", name, values[index])}`,
   );

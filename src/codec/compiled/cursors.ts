@@ -1,7 +1,6 @@
 // Each gives the values of one column, a row at a call. They are classes because the engine drops the optimised code
 // of a closure with the closure, and would compile it again for every load. It does the same when the last object of a
 // class is collected, so `keepShape` holds an empty one.
-import { type Dict, setOwn } from "../../base/objects.js";
 import type { VersionedConstructor } from "../../schema/definition.js";
 import type { TypeNode } from "../../schema/type-node.js";
 import { part } from "../../tree/table.js";
@@ -188,26 +187,7 @@ export class Nodes {
   }
 }
 
-/** Gives an object of each row's nodes. It is made when it is asked for, so that it dies young. */
-export class StoredRows extends Valid {
-  constructor(
-    private readonly names: readonly string[],
-    private readonly columns: readonly ArrayLike<unknown>[],
-  ) {
-    super();
-  }
-
-  next(): Dict {
-    const { names, columns } = this;
-    const row = this.row++;
-    const stored: Dict = {};
-    for (let index = 0; index < names.length; index++)
-      if (columns[index][row] !== undefined) setOwn(stored, names[index], columns[index][row]);
-    return stored;
-  }
-}
-
-/** Instances whose steps or unknown fields take the interpreter. */
+/** Instances that the interpreter reads from their stored rows. */
 export class Interpreted {
   readonly isValid = false;
 
@@ -237,7 +217,6 @@ export function keepCursorShapes(): void {
     Lists,
     Constrained,
     Nodes,
-    StoredRows,
     Interpreted,
   ])
     keepShape(Reflect.construct(Class, [[], none, none]));

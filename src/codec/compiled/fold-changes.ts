@@ -32,8 +32,9 @@ export function changeFunction(
     const data: Dict = {};
     const host = new ReaderHost(reader);
     if (value !== undefined) setOwn(data, operation.field, value);
-    runStep(new Draft(data, definition, host), [step], about, host);
-    return getOwn(data, operation.field);
+    const draft = new Draft(data, definition, host);
+    runStep(draft, [step], about, host);
+    return getOwn(draft.data, operation.field);
   };
   if (operation.op === "add") {
     const constant = isSimple(operation.value);

@@ -8,6 +8,7 @@ import type { Field } from "../../schema/type-node.js";
 import { notePlace } from "../read/fields.js";
 import type { Reader } from "../read/reader.js";
 import { MISS } from "../read/shortcuts.js";
+import { compileAssign } from "./build.js";
 import { slotsByFields } from "./pieces.js";
 import { readsCode } from "./read.js";
 import { literal, Source } from "./source.js";
@@ -16,6 +17,7 @@ type ReadFields = (data: Dict, reader: Reader) => unknown;
 
 function compileFields(fields: readonly Field[], owner: Definition): ReadFields | undefined {
   if (fields.some(({ type }) => type.modifiers.aliases)) return undefined;
+  if (fields === owner.fields) compileAssign(owner);
   const source = new Source();
   const variables = fields.map((_, index) => `value${index}`);
   const loads = fields.map(({ key, type }, index) => {

@@ -61,6 +61,7 @@ function open(
   return Rows && new Rows(reader, sources);
 }
 
+const MOST_VARIANTS = 64;
 const byClass = new WeakMap<VersionedConstructor, Compiled>();
 
 export function instanceRows(
@@ -97,5 +98,21 @@ export function objectRows(
     reader,
     (source, variables, made) =>
       readsCode(fields, owner, source, variables, made) + objectCode(fields, variables, source),
+  );
+}
+
+/** The stored object of each row, with these keys. It is made when it is asked for, so that it dies young. */
+export function storedRows(
+  Class: VersionedConstructor,
+  names: readonly string[],
+  columns: readonly FieldSource[],
+  reader: Reader,
+): Cursor | undefined {
+  const known = cached(byClass, Class, (): Compiled => new Map());
+  const fields = names.map((name) => ({ name }));
+  // A file chooses the names, and a program may read files without end.
+  if (known.size > MOST_VARIANTS) known.clear();
+  return open(known, JSON.stringify(names), columns, reader, (source, variables) =>
+    objectCode(fields, variables, source),
   );
 }

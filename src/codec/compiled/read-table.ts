@@ -19,14 +19,14 @@ import {
   Nodes,
   NULLS,
   readItems,
-  StoredRows,
   TextLists,
   Values,
 } from "./cursors.js";
 import { foldFor, mayFold } from "./fold-changes.js";
 import { nodeReaderOf } from "./read.js";
-import { type FieldSource, instanceRows, objectRows } from "./read-rows.js";
+import { type FieldSource, instanceRows, objectRows, storedRows } from "./read-rows.js";
 import { WARM_UP } from "./source.js";
+import { steppedRows } from "./stepped-rows.js";
 
 // A table is read row by row, in the interpreter's order and with its paths, but with no stored object for a row.
 // So nothing is read again after an issue or a warning, and users' code runs once a value.
@@ -62,6 +62,15 @@ function nodesIn(column: Column): ArrayLike<unknown> | undefined {
 }
 
 const nodesOf = (column: Column, length: number): ArrayLike<unknown> => nodesIn(column) ?? expand(column, length);
+
+/** A column's nodes, each made when its row is read where a cursor can do that. */
+function storedIn(column: Column, length: number): FieldSource {
+  if (column.kind === "bool") return flagsOf(column.values) ?? expand(column, length);
+  if (column.kind !== "list") return nodesOf(column, length);
+  const { items, lengths } = column;
+  if (items.kind === "float") return new FloatLists(items.values, lengths);
+  return items.kind === "str" ? new TextLists(items.values, lengths) : expand(column, length);
+}
 
 /** Decides how each column is read. Making a plan reads nothing. */
 class Planner {
@@ -174,17 +183,20 @@ class Planner {
     version: number,
     fields: Dict<Column>,
     length: number,
+    depth: number,
   ): Cursor | undefined {
     const { reader } = this;
     const names = Object.keys(fields);
     // An envelope of an older kind is among the fields.
     const mayBeEnvelope = names.some((name) => name.startsWith("__"));
     if (mayBeEnvelope || version < 0 || reader.source || Class[DEFINITION].hasOwnShape) return undefined;
-    const rows = new StoredRows(
-      names,
-      names.map((name) => nodesOf(fields[name], length)),
-    );
-    return new Interpreted(rows, Class, version, reader);
+    const columns = names.map((name) => storedIn(fields[name], length));
+    const rows = storedRows(Class, names, columns, reader);
+    if (!rows) return undefined;
+    const { oldestVersion, version: current } = Class[DEFINITION];
+    const isStepped = version >= oldestVersion && version < current && mayFold(reader) && !reader.mayShare;
+    const stepped = isStepped ? steppedRows(rows, fields, Class, version, depth, reader) : undefined;
+    return stepped ?? new Interpreted(rows, Class, version, reader);
   }
 
   private instances(
@@ -204,7 +216,7 @@ class Planner {
     const fold = version === definition.version || mayFold(reader) ? foldFor(definition, version as number) : undefined;
     const known = fold ? [...fold.dropped, ...fold.fields.map(({ source }) => source)] : [];
     if (!fold || !Object.keys(fields).every((key) => known.includes(key)))
-      return this.interpreted(Class, version as number, fields, length);
+      return this.interpreted(Class, version as number, fields, length, depth);
     const sources = definition.fields.map(({ type }, index): FieldSource => {
       const { source, changes } = fold.fields[index];
       const field = (source === undefined ? undefined : getOwn(fields, source)) ?? { kind: "absent" };

@@ -147,6 +147,22 @@ export function instanceCode(
     }`;
 }
 
+/** Statements that load a fold's sources from `node`, and miss if it has any more keys than those and `others`. */
+function loadsCode(fold: Fold, others: number, variables: readonly string[], source: Source): string {
+  const loads = fold.fields.map(
+    (field, index) =>
+      `let ${variables[index]} = ${field.source === undefined ? "undefined" : source.get("node", field.source)};`,
+  );
+  const present = [...variables, ...fold.dropped.map((name) => source.get("node", name))].map(
+    (value) => ` + (${value} !== undefined)`,
+  );
+  return `
+    let count = 0;
+    for (const key in node) count++;
+    ${loads.join("\n")}
+    if (count !== ${others}${present.join("")}) return ${source.bind(MISS)};`;
+}
+
 function compileReader(Class: VersionedConstructor, version: number): Read | undefined {
   const definition = Class[DEFINITION];
   const fold = foldFor(definition, version);
@@ -155,13 +171,6 @@ function compileReader(Class: VersionedConstructor, version: number): Read | und
   const miss = `return ${source.bind(MISS)};`;
   const migrates = version < definition.version;
   const variables = fold.fields.map((_, index) => `value${index}`);
-  const loads = fold.fields.map(
-    (field, index) =>
-      `let ${variables[index]} = ${field.source === undefined ? "undefined" : source.get("node", field.source)};`,
-  );
-  const present = [...variables, ...fold.dropped.map((name) => source.get("node", name))].map(
-    (value) => ` + (${value} !== undefined)`,
-  );
   return source.compile(
     "compiledRead",
     "node, reader",
@@ -173,14 +182,32 @@ function compileReader(Class: VersionedConstructor, version: number): Read | und
     if (envelope.object !== ${source.bind(definition.name)} || ${source.bind(firstReading)}(envelope.version) !== ${version} || typeof envelope.hash !== "string") ${miss}
     const { keys, issues } = reader;
     if (keys.length >= reader.limits.depth ${migrates ? `|| !${source.bind(mayFold)}(reader)` : ""}) ${miss}
-    let count = 0;
-    for (const key in envelope) count++;
-    if (count !== 3) ${miss}
-    for (const key in node) count++;
-    ${loads.join("\n")}
-    if (count !== 4${present.join("")}) ${miss}
+    let parts = 0;
+    for (const key in envelope) parts++;
+    if (parts !== 3) ${miss}
+    ${loadsCode(fold, 1, variables, source)}
     ${instanceCode(Class, version, fold, source, variables, constructCode(Class, variables, source))}`,
   );
+}
+
+const bareReaders = new WeakMap<VersionedConstructor, Read | undefined>();
+
+/** Makes an instance from a plain object of exactly today's fields, or returns `MISS`. */
+export function bareReaderOf(Class: VersionedConstructor): Read | undefined {
+  return cached(bareReaders, Class, () => {
+    const { version } = Class[DEFINITION];
+    const fold = foldFor(Class[DEFINITION], version);
+    if (!fold) return undefined;
+    const source = new Source();
+    const variables = fold.fields.map((_, index) => `value${index}`);
+    return source.compile<Read>(
+      "compiledBare",
+      "node, reader",
+      `const { keys, issues } = reader;
+      ${loadsCode(fold, 0, variables, source)}
+      ${instanceCode(Class, version, fold, source, variables, constructCode(Class, variables, source))}`,
+    );
+  });
 }
 
 const nodeReaders = new WeakMap<Definition, Map<TypeNode, Read | undefined>>();

@@ -12,7 +12,7 @@ import { isArrayJson } from "../../tree/array-json.js";
 import { hasEnvelope, openInstance } from "../../tree/envelope.js";
 import { REFERENCE } from "../../tree/keys.js";
 import { sameView } from "../../tree/same-view.js";
-import { keptShape } from "./keep.js";
+import { keptObject } from "./keep.js";
 import type { Reader } from "./reader.js";
 import { NO_MATCH } from "./scalar.js";
 import { MISS, readShortcuts } from "./shortcuts.js";
@@ -20,6 +20,16 @@ import { readValue } from "./value.js";
 import { view } from "./view.js";
 
 const namesCache = new WeakMap<readonly Field[], Set<string>>();
+
+/** Whether the keys are among the fields' and in their order, as in nearly every file. It needs no lookup or list. */
+function followsFields(fields: readonly Field[], data: Dict): boolean {
+  let index = 0;
+  for (const key in data) {
+    while (index < fields.length && fields[index].key !== key) index++;
+    if (index++ === fields.length) return false;
+  }
+  return true;
+}
 
 /** The stored keys that are neither a field nor an alias. */
 export function strangersIn(fields: readonly Field[], data: Dict): string[] {
@@ -127,7 +137,7 @@ export function readStrangers(
   owner: Definition,
   reader: Reader,
 ): Dict | undefined {
-  if (owner.unknown === "ignore" && !reader.rewrites) return undefined;
+  if ((owner.unknown === "ignore" && !reader.rewrites) || followsFields(fields, data)) return undefined;
   const strangers = strangersIn(fields, data).filter((key) => !reader.skips(key));
   if (strangers.length === 0) return undefined;
   if (owner.unknown === "ignore") {
@@ -175,8 +185,7 @@ export function readObject(fields: readonly Field[], node: unknown, owner: Defin
   for (const { name } of fields) if (values[name] === undefined) delete values[name];
   const unknown = readStrangers(fields, data, owner, reader);
   if (owner.unknown === "keep" && reader.issues.length === before) {
-    const keys = Object.keys(data).filter((key) => data[key] !== undefined);
-    setKept(values, keptShape(fields, owner, keys, values, unknown));
+    setKept(values, keptObject(fields, owner, data, values, unknown));
   } else if (unknown) preserve(values, unknown);
   return values;
 }

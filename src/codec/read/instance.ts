@@ -138,14 +138,16 @@ function picked(instance: Dict, entry: Shared | undefined, reader: Reader): unkn
  * node is the bare fields of exactly that class, as in a row of a table, which has one envelope for all.
  */
 export function readInstance(Declared: VersionedConstructor, node: unknown, reader: Reader, version?: number): unknown {
-  // Generated code would run steps without telling the source.
-  const compiled = reader.source ? MISS : readShortcuts.instance(Declared, node, reader);
-  if (compiled !== MISS) return compiled;
-  if (definitionOfValue(node)) return descendsFrom(definitionOfValue(node), Declared[DEFINITION]) ? node : NO_MATCH;
-  const isObject = isPlainObject(node);
-  if (isObject ? isArrayJson(node) : reader.keys.length > 0) return NO_MATCH;
+  if (version === undefined) {
+    // Generated code would run steps without telling the source.
+    const compiled = reader.source ? MISS : readShortcuts.instance(Declared, node, reader);
+    if (compiled !== MISS) return compiled;
+    if (definitionOfValue(node)) return descendsFrom(definitionOfValue(node), Declared[DEFINITION]) ? node : NO_MATCH;
+    if (isPlainObject(node) ? isArrayJson(node) : reader.keys.length > 0) return NO_MATCH;
+  }
   reader.checkDepth();
-  if (isObject && node[REFERENCE] !== undefined) return readReference(Declared, node, reader);
+  if (version === undefined && isPlainObject(node) && node[REFERENCE] !== undefined)
+    return readReference(Declared, node, reader);
 
   const found =
     version === undefined
@@ -229,8 +231,9 @@ export function readPromised(reader: Reader): void {
 }
 
 function migrate(definition: Definition, version: number, stored: Dict, reader: Reader): Dict {
-  checkVersion(definition, version, reader.path);
-  const data = migrateForward(definition, version, { ...stored }, new ReaderHost(reader));
+  checkVersion(definition, version, reader);
+  const migrated = migrateForward(definition, version, stored, new ReaderHost(reader));
+  const data = migrated === stored ? { ...stored } : migrated;
   reader.migrated = true;
   if (reader.mayShare) referencesOf(reader).noteMigrated(data);
   return data;

@@ -1,5 +1,5 @@
 // Notes how an object was stored, for `unknown: "keep"`.
-import { type Dict, getOwn, setOwn } from "../../base/objects.js";
+import { type Dict, getField, getOwn, setOwn } from "../../base/objects.js";
 import { storedNameOf } from "../../migrate/chain.js";
 import { copyValue } from "../../schema/defaults.js";
 import type { Definition } from "../../schema/definition.js";
@@ -12,8 +12,29 @@ import type { Opened } from "./version.js";
 const sameKeys = (left: readonly string[], right: readonly string[]): boolean =>
   left.length === right.length && left.every((key, index) => key === right[index]);
 
+/** The usual case of `keptShape` giving undefined, told without making a list. `first` is a key before the fields. */
+function isAsWritten(fields: readonly Field[], stored: Dict, values: Dict, first?: string): boolean {
+  let index = first === undefined ? 0 : -1;
+  for (const key in stored) {
+    if (key === ENVELOPE) continue;
+    if (stored[key] === undefined || (index < 0 && key !== first)) return false;
+    if (index >= 0) {
+      index = nextWritten(fields, values, index);
+      if (fields[index]?.key !== key) return false;
+    }
+    index++;
+  }
+  return index >= 0 && nextWritten(fields, values, index) === fields.length;
+}
+
+function nextWritten(fields: readonly Field[], values: Dict, from: number): number {
+  let index = from;
+  while (index < fields.length && getField(values, fields[index].name) === undefined) index++;
+  return index;
+}
+
 /** Undefined if a save would write the object as it was anyway. `keys` are the stored ones, in order. */
-export function keptShape(
+function keptShape(
   fields: readonly Field[],
   { skipDefaults }: Definition,
   keys: readonly string[],
@@ -41,6 +62,18 @@ export function keptShape(
   );
 }
 
+export function keptObject(
+  fields: readonly Field[],
+  owner: Definition,
+  data: Dict,
+  values: Dict,
+  unknown: Dict | undefined,
+): Kept | undefined {
+  if (!owner.skipDefaults && isAsWritten(fields, data, values)) return undefined;
+  const keys = Object.keys(data).filter((key) => data[key] !== undefined);
+  return keptShape(fields, owner, keys, values, unknown);
+}
+
 /** The keys of migrated data, each where it was in the stored object if renames tell, and new ones last. */
 function inStoredOrder(keys: string[], stored: readonly string[], oldKey: (key: string) => string): string[] {
   if (sameKeys(keys.map(oldKey), stored)) return keys;
@@ -60,6 +93,8 @@ export function keptInstance(
   beside: Dict | undefined,
 ): Kept | undefined {
   const { envelope, fields, version } = definition;
+  const isPlain = data === opened.data && !definition.skipDefaults && !opened.beside && opened.spelling === undefined;
+  if (isPlain && isAsWritten(fields, node as Dict, values, envelope ? envelope.key : undefined)) return undefined;
   const outer = Object.keys(node as Dict).filter((key) => key !== ENVELOPE);
   const isWrapped = opened.beside !== undefined;
   const first = envelope && envelope.wrap === undefined ? [envelope.key] : [];

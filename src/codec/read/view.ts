@@ -2,8 +2,9 @@ import { toBase64 } from "#platform";
 import type { TypedArray } from "../../array/dtype.js";
 import { NDArray } from "../../array/ndarray.js";
 import { isBytes, isDate, isMap, isRegExp, isSet, typedArrayName } from "../../base/brands.js";
+import type { PathKey } from "../../base/errors.js";
 import { orderedLike, orderedObject } from "../../base/key-order.js";
-import { type Dict, getOwn, isObject, isPlainObject, mapValues } from "../../base/objects.js";
+import { type Dict, getOwn, isObject, isPlainObject, mapValues, setOwn } from "../../base/objects.js";
 import { definitionOfValue } from "../../schema/definition.js";
 import { Kept, setKept } from "../../schema/kept.js";
 import { isArrayJson } from "../../tree/array-json.js";
@@ -42,12 +43,43 @@ function isRicherThanView(node: unknown): boolean {
   return node instanceof Ambiguous || node instanceof Float || node instanceof Vector;
 }
 
+type Keeps = "order" | "everything" | undefined;
+
+function viewPart(part: unknown, key: PathKey, reader: Reader, keeps: Keeps): unknown {
+  if (typeof part !== "object") return typeof part === "bigint" ? narrowInteger(part) : part;
+  reader.keys.push(key);
+  const viewed = view(part, reader, keeps);
+  reader.keys.pop();
+  return viewed;
+}
+
+function viewList(list: readonly unknown[], reader: Reader, keeps: Keeps): unknown[] {
+  reader.checkDepth();
+  const copy = [...list];
+  for (let index = 0; index < copy.length; index++) copy[index] = viewPart(copy[index], index, reader, keeps);
+  return copy;
+}
+
+function viewObject(object: Dict, reader: Reader, keeps: Keeps): Dict {
+  reader.checkDepth();
+  const keys = Object.keys(object);
+  const copy: Dict = {};
+  for (const key of keys) setOwn(copy, key, viewPart(object[key], key, reader, keeps));
+  // A user's function gets no proxy, which `structuredClone` would refuse.
+  if (orderedLike(copy, object) === copy) return copy;
+  reader.viewDropped = true;
+  return keeps ? setKept(copy, new Kept(keys)) : copy;
+}
+
 /**
  * A deep copy of stored data, or of what a step made, in the one form that untyped steps see. For a class that `keeps` a
  * file's shape, it also notes the order of keys, and for values that no field shows, leaves dates and bytes native.
  */
-export function view(node: unknown, reader: Reader, keeps?: "order" | "everything"): unknown {
+export function view(node: unknown, reader: Reader, keeps?: Keeps): unknown {
   if (!isObject(node)) return typeof node === "bigint" ? narrowInteger(node) : node;
+  if (Array.isArray(node)) return viewList(node, reader, keeps);
+  if (isPlainObject(node) && !hasEnvelope(node))
+    return isArrayJson(node) ? reader.decodeArray(node) : viewObject(node, reader, keeps);
   if (isRicherThanView(node)) reader.viewDropped = true;
   if (node instanceof Deferred) {
     if (reader.spares === "all" || (reader.spares && node.readings[0] instanceof Unreadable)) return node;
@@ -56,26 +88,12 @@ export function view(node: unknown, reader: Reader, keeps?: "order" | "everythin
   if (node instanceof Ambiguous) return view(node.readings[0], reader, keeps);
   if (node instanceof Float) return node.value;
   const container = open(node, reader);
-  if (!container) {
-    if (isPlainObject(node)) return reader.decodeArray(node);
-    if (keeps === "everything" && (isDate(node) || isBytes(node)))
-      return isDate(node) ? new Date(node) : new Uint8Array(node);
-    return textOf(node) ?? (typedArrayName(node) ? new NDArray(node as TypedArray) : node);
-  }
-  reader.checkDepth();
-  const viewPart = (part: unknown, key: string | number): unknown => {
-    if (typeof part !== "object") return view(part, reader);
-    reader.keys.push(key);
-    const viewed = view(part, reader, keeps);
-    reader.keys.pop();
-    return viewed;
-  };
-  if (Array.isArray(container)) return container.map(viewPart);
-  const copy = mapValues(container, viewPart);
-  // A user's function gets no proxy, which `structuredClone` would refuse.
-  if (orderedLike(copy, container) === copy) return copy;
-  reader.viewDropped = true;
-  return keeps ? setKept(copy, new Kept(Object.keys(container))) : copy;
+  if (container)
+    return Array.isArray(container) ? viewList(container, reader, keeps) : viewObject(container, reader, keeps);
+  if (isPlainObject(node)) return reader.decodeArray(node);
+  if (keeps === "everything" && (isDate(node) || isBytes(node)))
+    return isDate(node) ? new Date(node) : new Uint8Array(node);
+  return textOf(node) ?? (typedArrayName(node) ? new NDArray(node as TypedArray) : node);
 }
 
 /** What a step has made of a node, in a form by which the source knows it again after a rename. */
