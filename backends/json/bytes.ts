@@ -1,7 +1,7 @@
 // Finds where JSON values end, without checking them: whatever is cut out is parsed afterwards.
 
 export const [QUOTE, COMMA, COLON] = [0x22, 0x2c, 0x3a];
-export const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT] = [0x5b, 0x5d, 0x7b];
+export const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
 
 export function skipSpace(bytes: Uint8Array, from: number): number {
   let at = from;

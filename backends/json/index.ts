@@ -1,4 +1,4 @@
-// `hashpin/json` on Node: the backend of plain.ts, which browsers get, with a faster way through long lists.
+// `hashpin/json` on Node: the backend of plain.ts, which browsers get, with a faster way through long lists and dicts.
 import type { Backend, DecodeContext, Tree } from "hashpin/backend";
 import { jsonWithTablesTraits } from "../traits.js";
 import { OPEN_OBJECT } from "./bytes.js";

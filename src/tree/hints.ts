@@ -1,6 +1,7 @@
 import type { PathKey } from "../base/errors.js";
 import { inOrder, orderedLike } from "../base/key-order.js";
 import { type Dict, getOwn, isPlainObject, mapValues, setOwn } from "../base/objects.js";
+import { KeyedTable } from "./keyed-table.js";
 import { ENVELOPE, fromPointer, toPointer } from "./keys.js";
 import { Commented } from "./nodes.js";
 import { numberFromText, numberToText } from "./scalar-text.js";
@@ -57,6 +58,12 @@ function reviveNumbers(node: unknown): unknown {
   return isOwnContainer(node) ? orderedLike(mapValues(node, reviveNumbers), node) : node;
 }
 
+/** A hint may be about the keys of a dict that was read by column. */
+function partOf(parent: Dict, key: string): unknown {
+  const part = getOwn(parent, key);
+  return part instanceof KeyedTable ? part.readings[0] : part;
+}
+
 /** Applies an envelope's hints to a copy of its instance. One that no longer fits, after a hand edit, does nothing. */
 export function applyHints(
   instance: Dict,
@@ -71,14 +78,14 @@ export function applyHints(
     const last = keys.pop() as string;
     let parent = result;
     for (const key of keys) {
-      const child = getOwn(parent, key);
+      const child = partOf(parent, key);
       if (!isOwnContainer(child)) return;
       const copy = copies.has(child) ? child : Array.isArray(child) ? [...child] : orderedLike({ ...child }, child);
       copies.add(copy);
       setOwn(parent, key, copy);
       parent = copy as Dict;
     }
-    const node = getOwn(parent, last);
+    const node = partOf(parent, last);
     const changed = change(node);
     if (changed !== node && (node !== undefined || !Array.isArray(parent))) setOwn(parent, last, changed);
   };

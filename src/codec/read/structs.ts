@@ -50,7 +50,7 @@ function partAt(node: Dict, key: string): unknown {
 function fitOf(struct: Struct, node: Dict): Fit {
   const { key: versionKey, wrap } = struct.envelope || {};
   const hasVersionKey = versionKey !== undefined && getOwn(node, versionKey) !== undefined;
-  const wrapped = wrap === undefined ? undefined : getOwn(node, wrap);
+  const wrapped = wrap === undefined ? undefined : firstReading(getOwn(node, wrap));
   const body = isPlainObject(wrapped) ? wrapped : node;
   let [tags, breadth, known, isComplete] = [0, 0, Number(hasVersionKey && body === node), true];
   let contradicted: Fit["contradicted"];
