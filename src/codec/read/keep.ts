@@ -42,24 +42,22 @@ function keptShape(
   unknown: Dict | undefined,
   own?: { readonly first: readonly string[]; readonly envelope: Kept["envelope"] },
 ): Kept | undefined {
-  const written = fields.filter(({ name }) => getOwn(values, name) !== undefined).map(({ key }) => key);
-  if (!skipDefaults && !own?.envelope && sameKeys([...(own?.first ?? []), ...written], keys)) return undefined;
-  const stored = new Set(keys);
-  const isStored = (field: Field): boolean => keysOf(field).some((key) => stored.has(key));
-  const nulls = fields.filter((field) => getOwn(values, field.name) === undefined && isStored(field));
+  if (!skipDefaults && !own?.envelope && !unknown) {
+    const written = fields.filter(({ name }) => getOwn(values, name) !== undefined).map(({ key }) => key);
+    if (sameKeys([...(own?.first ?? []), ...written], keys)) return undefined;
+  }
+  const nulls: string[] = [];
   const supplied: Dict = {};
   for (const field of fields) {
     const { name, type } = field;
-    if (typeof type.modifiers.default?.value === "function" && !isStored(field))
-      setOwn(supplied, name, copyValue(type, getOwn(values, name)));
+    const value = getField(values, name);
+    const isMade = typeof type.modifiers.default?.value === "function";
+    if (value !== undefined && !isMade) continue;
+    const isStored = keysOf(field).some((key) => keys.includes(key));
+    if (isStored && value === undefined) nulls.push(name);
+    if (!isStored && isMade) setOwn(supplied, name, copyValue(type, value));
   }
-  return new Kept(
-    keys,
-    unknown,
-    nulls.map(({ name }) => name),
-    supplied,
-    own?.envelope,
-  );
+  return new Kept(keys, unknown, nulls, supplied, own?.envelope);
 }
 
 export function keptObject(
@@ -98,11 +96,16 @@ export function keptInstance(
   const outer = Object.keys(node as Dict).filter((key) => key !== ENVELOPE);
   const isWrapped = opened.beside !== undefined;
   const first = envelope && envelope.wrap === undefined ? [envelope.key] : [];
-  const keys = inStoredOrder(
-    [...first, ...Object.keys(data).filter((key) => data[key] !== undefined)],
-    isWrapped ? Object.keys(opened.data as Dict) : [...first.filter((key) => !outer.includes(key)), ...outer],
-    (key) => storedNameOf(definition, opened.envelope.version, key),
-  );
+  const present = Object.keys(data).filter((key) => data[key] !== undefined);
+  // With no version key and no step, the fields' keys are the stored ones.
+  const keys =
+    !envelope && data === opened.data
+      ? present
+      : inStoredOrder(
+          [...first, ...present],
+          isWrapped ? Object.keys(opened.data as Dict) : [...first.filter((key) => !outer.includes(key)), ...outer],
+          (key) => storedNameOf(definition, opened.envelope.version, key),
+        );
   const isUsual =
     !envelope || opened.envelope.version !== version || opened.spelling === spellingsOf(envelope, version).at(-1);
   const spelling = isUsual ? undefined : opened.spelling;

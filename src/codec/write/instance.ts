@@ -22,7 +22,7 @@ import type { Viewer } from "../read/reader.js";
 import { MISS } from "../read/shortcuts.js";
 import { fitStructs, structsOf } from "../read/structs.js";
 import { versionToWrite, writeOlder } from "./older.js";
-import { arranged, keptKeys, withVersionKey } from "./shape.js";
+import { arranged, decidesFields, keptKeys, withVersionKey } from "./shape.js";
 import { writeUntyped, writeValue } from "./value.js";
 import { VIEW_NATIVES, Writer } from "./writer.js";
 
@@ -81,7 +81,8 @@ function writeFields(
   writer: Writer,
   kept?: Kept,
 ): void {
-  if (!kept && writeShortcuts.fields(fields, source, target, owner, writer) !== MISS) return;
+  const isUsual = !kept || !decidesFields(kept, fields, owner);
+  if (isUsual && writeShortcuts.fields(fields, source, target, owner, writer) !== MISS) return;
   for (let index = 0; index < fields.length; index++) {
     const { name, key, type } = fields[index];
     const value = getField(source, name);

@@ -22,14 +22,25 @@ export function keptKeys(field: Field, value: unknown, { keys, nulls, supplied }
   return isUnchanged ? [] : undefined;
 }
 
+/** Whether the file that an object came from decides if, or under which key, any of its fields is written. */
+export function decidesFields({ keys, nulls }: Kept, fields: readonly Field[], { skipDefaults }: Definition): boolean {
+  return (
+    skipDefaults ||
+    nulls.length > 0 ||
+    fields.some(({ key, type: { modifiers } }) => modifiers.aliases || (modifiers.default && !keys.includes(key)))
+  );
+}
+
 /** An object with the keys that were stored first, in their order, and then the others. */
 export function arranged(written: TreeObject, stored: readonly string[] | undefined, writer: Writer): TreeObject {
   if (!stored) return written;
-  const keys = [...new Set([ENVELOPE, ...stored, ...Object.keys(written)])].filter((key) =>
-    Object.hasOwn(written, key),
-  );
   const copy: TreeObject = {};
-  for (const key of keys) setOwn(copy, key, written[key]);
+  const keys: string[] = [];
+  for (const key of [ENVELOPE, ...stored, ...Object.keys(written)]) {
+    if (!Object.hasOwn(written, key) || Object.hasOwn(copy, key)) continue;
+    setOwn(copy, key, written[key]);
+    keys.push(key);
+  }
   return writer.inOrder(copy, keys);
 }
 
