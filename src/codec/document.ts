@@ -81,11 +81,17 @@ export function writeDocument(
     const tableFrom = (editsFields(options) ? undefined : traits.tables?.from(options)) ?? never;
     if (!options.sharedRefs) return write(undefined, tableFrom);
     const sharing = new Sharing();
-    const rows = write(sharing, never, { ...options, asVersion: undefined });
-    // A column has no room for an id and a downgrade copies its envelope, so both must know what is shared beforehand.
-    return tableFrom === never && options.asVersion === undefined
-      ? rows
-      : write(new Sharing(sharing.repeated), tableFrom);
+    let tree: TreeObject;
+    try {
+      tree = write(sharing, tableFrom, { ...options, asVersion: undefined });
+    } catch (error) {
+      // Only the rows can give their paths to the instances that a column has left for later.
+      if (tableFrom !== never && error instanceof HashpinError) write(new Sharing(), never);
+      throw error;
+    }
+    // A downgrade copies its envelope, so it too must know beforehand what is shared.
+    const isFinal = !sharing.needsSecondPass && options.asVersion === undefined;
+    return isFinal ? tree : write(new Sharing(sharing.repeated), tableFrom);
   } catch (error) {
     throw finalError(error, file);
   }

@@ -139,6 +139,9 @@ test("writing rows that differ from each other", () => {
       for (const backend of [json, msgpack]) {
         expectSameBothWays(() => Buffer.from(encode(list, backend)).toString("latin1"));
         expect(exact(toPlain(decode(list.constructor, encode(list, backend), backend)))).toBe(exact(toPlain(list)));
+        const shared = () => encode(list, backend, { sharedRefs: true });
+        expectSameBothWays(() => Buffer.from(shared()).toString("latin1"));
+        expectSameBothWays(() => toPlain(decode(list.constructor, shared(), backend), { sharedRefs: true }));
       }
     }),
     { ...settings, numRuns: settings.numRuns / 2 },
@@ -283,6 +286,11 @@ describe("which path ran", () => {
     }
   }
   const list = listOf(Row, new Row({ n: 1 }), 200);
+  const dict = new (classOf({ rows: t.record(Row) }))({ rows: { ...list.rows } });
+  const migrations = { 2: (data) => data };
+  const Stepped = classOf({
+    rows: t.list(classOf(fields, { name: "*/ Row'", version: 3, oldestVersion: 2, migrations })),
+  });
   const old = { rows: Array(ROWS).fill(stored({ m: 1 }, 1, "*/ Row'")) };
 
   test.each([
@@ -291,6 +299,8 @@ describe("which path ran", () => {
     ["compiledRead", () => fromPlain(list.constructor, old)],
     ["compiledRows", () => decode(list.constructor, encode(list, msgpack), msgpack)],
     ["compiledRows", () => decode(list.constructor, encode(list, json), json)],
+    ["compiledRows", () => decode(dict.constructor, encode(dict, json), json)],
+    ["compiledBare", () => decode(Stepped, encode(list, msgpack), msgpack)],
   ])("%s runs, unless it is switched off or forbidden (%#)", (generated, run) => {
     const compiled = run();
     expect(stack.includes(generated)).toBe(!forbidden);
@@ -428,5 +438,69 @@ test("reading a table through a function step, or with fields that the class lac
       },
     ),
     { ...settings, numRuns: settings.numRuns / 4 },
+  );
+});
+
+test("chains with a function, on rows that need no copy", () => {
+  const frozen = Object.freeze({ size: 1, tags: [] });
+  const step = fc.constantFrom(
+    ...[
+      (data) => void data.tags.push("new"),
+      (data) => void delete data.size,
+      (data) => Object.freeze(data),
+      (data) => ({ ...data, at: new Date(0) }),
+      (data) => ({ ...data, size: typeof data.at }),
+      (data) => ({ ...data, __ver_ref__: 1 }),
+      (data) => stored(data, 1, "Stepped"),
+      (data) => (data.size === 33 ? {} : data),
+      (data) => (data.size === 34 ? Promise.resolve() : data),
+      () => frozen,
+    ].map((run) => counted("step", run)),
+    migration().rename("size", "count"),
+    migration().rename("count", "size"),
+    migration().drop("flag"),
+  );
+  const fields = { size: t.int().max(38), tags: t.list(t.string()), flag: t.optional(t.boolean()) };
+  const Old = classOf({ ...fields, size: t.int() }, { name: "Stepped" });
+  const rows = Array.from(
+    { length: ROWS },
+    (_, size) => new Old({ size, tags: ["a"], flag: size % 3 ? true : undefined }),
+  );
+  const unknowns = fc.constantFrom("preserve", "ignore", "error");
+  fc.assert(
+    fc.property(fc.array(step, { minLength: 1, maxLength: 3 }), unknowns, fc.nat(7), (steps, unknown, fewer) => {
+      const old = new (classOf({ rows: t.list(Old) }))({ rows: rows.slice(0, ROWS - fewer) });
+      const migrations = Object.fromEntries(steps.map((one, index) => [index + 1, one]));
+      const Row = classOf(fields, { name: "Stepped", unknown, version: steps.length + 1, migrations });
+      const List = classOf({ rows: t.list(Row) });
+      expectSameBothWays((options) => toPlain(decode(List, encode(old, msgpack), msgpack, options)));
+    }),
+    { ...settings, numRuns: settings.numRuns * 4 },
+  );
+});
+
+test("writing what was loaded under keep", () => {
+  const fields = {
+    a: t.int().default(1),
+    b: t.optional(t.int()),
+    c: t.nullable(t.int()),
+    d: t.optional(t.int()).alias("e"),
+  };
+  const row = fc.uniqueArray(fc.tuple(fc.constantFrom(..."abcdex7"), fc.constantFrom(1, 2, 1, 2, null)), {
+    selector: ([key]) => key,
+  });
+  const options = fc.record({ envelope: fc.constantFrom(false, { key: "v" }), skipDefaults: fc.boolean() });
+  fc.assert(
+    fc.property(fc.subarray(Object.entries(fields)), row, options, (chosen, entries, shape) => {
+      const Row = classOf(Object.fromEntries(chosen), { name: "Kept", unknown: "keep", ...shape });
+      const List = classOf({ rows: t.list(Row) }, { envelope: false });
+      const all = shape.envelope ? [["v", 1], ...entries] : entries;
+      const one = `{${all.map(([key, value]) => `"${key}":${value}`)}}`;
+      const text = `{"rows":[${Array(ROWS).fill(one)}]}`;
+      expectSameBothWays(() => textOf(decode(List, text, json), json, { indent: 0 }));
+      if (!outcome(() => decode(List, text, json)).includes("VALIDATION"))
+        expect(textOf(decode(List, text, json), json, { indent: 0 })).toBe(text);
+    }),
+    { ...settings, numRuns: settings.numRuns * 4 },
   );
 });

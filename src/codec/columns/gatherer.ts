@@ -1,7 +1,6 @@
 import { HashpinError } from "../../base/errors.js";
 import { DEFINITION } from "../../base/marks.js";
 import { type Dict, getField, isPlainObject, setOwn } from "../../base/objects.js";
-import { rawOf } from "../../base/reactive.js";
 import { hasForm, memberFor } from "../../schema/accept.js";
 import { checkConstraints } from "../../schema/constraints.js";
 import { type Definition, definitionOfValue, fieldsOf } from "../../schema/definition.js";
@@ -32,6 +31,7 @@ import {
   toTimes,
   transpose,
 } from "./loops.js";
+import { sharedColumn } from "./shared.js";
 
 /** Where generated code may give the column of each field, from one pass over the rows. */
 export const columnShortcuts: {
@@ -59,6 +59,15 @@ export class Gatherer {
     if (!column) return { kind: "tree", values: values.map((value) => writeValue(type, value, owner, this.writer)) };
     if (type.constrained) for (const value of values) checkConstraints(type, value, this.writer);
     return column;
+  }
+
+  /** Runs `gather` a level down. A column has no one path, but its depth is what the limit counts. */
+  below<T>(gather: () => T): T {
+    const { keys, limits } = this.writer;
+    insist(keys.push(0) <= limits.depth);
+    const gathered = gather();
+    keys.pop();
+    return gathered;
   }
 
   /** Undefined where the values have no column of their own kind. */
@@ -131,17 +140,26 @@ export class Gatherer {
     const lists = (ordered ? values : values.map((value) => inStableOrder(value as Set<unknown>))) as unknown[][];
     const lengths = lengthsOf(lists);
     const items = spec.item.spec.kind === "float" ? flattenFloats(lists, sum(lengths)) : flatten(lists, sum(lengths));
-    return { kind: "list", lengths, items: backed(this.column(spec.item, items, owner), items.length) };
+    return {
+      kind: "list",
+      lengths,
+      items: backed(
+        this.below(() => this.column(spec.item, items, owner)),
+        items.length,
+      ),
+    };
   }
 
   private instances(type: TypeNode, spec: SpecOf<"class">, values: readonly unknown[]): Column | undefined {
     const { sharing } = this.writer;
     const groups = groupBy(values, definitionOfValue);
     if (!groups || groups.keys.some((definition) => this.open.includes(definition as Definition))) return undefined;
-    if (sharing && values.some((value) => sharing.known?.has(rawOf(value as object)))) return undefined;
     if (hasPreserved(values) || groups.keys.some((definition) => definition?.hasOwnShape)) return undefined;
-    const variants = groups.keys.map((definition, tag): Column => {
+    for (const [tag, definition] of groups.keys.entries())
       insist(hasForm(type, groups.values[tag][0]) && isRestorable(spec.resolve(), definition as Definition));
+    if (sharing && !sharing.meetColumn(values as Dict[]))
+      return sharedColumn(spec.resolve(), values as Dict[], this.writer);
+    const variants = groups.keys.map((definition, tag): Column => {
       const own = definition as Definition;
       this.open.push(own);
       const fields = this.fields(
@@ -170,7 +188,14 @@ export class Gatherer {
     const columns: Dict<Column> = {};
     for (const { name, type } of fields) {
       const values = rows.map((row) => getField(row as Dict, name));
-      setOwn(columns, name, backed(this.field(type, values, owner), rows.length));
+      setOwn(
+        columns,
+        name,
+        backed(
+          this.below(() => this.field(type, values, owner)),
+          rows.length,
+        ),
+      );
     }
     return columns;
   }
@@ -238,9 +263,10 @@ export function writeTable(
   if (writer.sharing && holdsBare(item)) return undefined;
   // A fork writes no tables itself, so that a failure is never retried at every level.
   const fork = forkOf(writer);
-  const met = writer.sharing?.envelopes.size ?? 0;
+  const forget = writer.sharing?.mark();
   try {
-    const column = new Gatherer(fork).column(item, values, owner);
+    const gatherer = new Gatherer(fork);
+    const column = gatherer.below(() => gatherer.column(item, values, owner));
     if (column.kind !== "tree" && fork.issues.length === 0 && fork.unspelled === 0) {
       const table = new Table(values.length, backed(column, values.length));
       if (!writer.postponedChecks) for (const check of fork.postponedChecks ?? []) check();
@@ -250,6 +276,6 @@ export function writeTable(
   } catch (error) {
     if (error !== INVALID && !(error instanceof HashpinError)) throw error;
   }
-  writer.sharing?.forgetAfter(met);
+  forget?.();
   return undefined;
 }

@@ -3,6 +3,7 @@
 // class is collected, so `keepShape` holds an empty one.
 import type { VersionedConstructor } from "../../schema/definition.js";
 import type { TypeNode } from "../../schema/type-node.js";
+import { REFERENCE } from "../../tree/keys.js";
 import { part } from "../../tree/table.js";
 import { readInstance } from "../read/instance.js";
 import type { Reader } from "../read/reader.js";
@@ -203,6 +204,26 @@ export class Interpreted {
   }
 }
 
+/** Shared instances, by their ids. */
+export class Referred {
+  readonly isValid = false;
+  private row = 0;
+
+  constructor(
+    private readonly ids: ArrayLike<unknown>,
+    private readonly Declared: VersionedConstructor,
+    private readonly reader: Reader,
+  ) {}
+
+  next(): unknown {
+    const { Declared, reader } = this;
+    const id = this.ids[this.row++];
+    const known = reader.references?.shared.get(id as number);
+    if (known?.state === "done" && known.Class === Declared) return known.instance;
+    return readInstance(Declared, { [REFERENCE]: id }, reader);
+  }
+}
+
 /** A function, so that a bundle with no generated code leaves the classes out. */
 export function keepCursorShapes(): void {
   const none = new Uint8Array(0);
@@ -218,6 +239,7 @@ export function keepCursorShapes(): void {
     Constrained,
     Nodes,
     Interpreted,
+    Referred,
   ])
     keepShape(Reflect.construct(Class, [[], none, none]));
 }

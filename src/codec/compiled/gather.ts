@@ -54,6 +54,8 @@ class PassBuilder {
   constructor(
     private readonly datesAsNumbers: boolean,
     private readonly allowsLoneSurrogates: boolean,
+    /** Each column of instances must then be searched for those that repeat. */
+    private readonly shares: boolean,
   ) {}
 
   compile(fields: readonly Field[], owner: Definition): Gather | undefined {
@@ -100,7 +102,14 @@ class PassBuilder {
       finish(filled, gatherer, length) {
         const columns: Dict<Column> = {};
         for (const [index, { name }] of fields.entries())
-          setOwn(columns, name, backed(sinks[index].finish(filled, gatherer, length), length));
+          setOwn(
+            columns,
+            name,
+            backed(
+              gatherer.below(() => sinks[index].finish(filled, gatherer, length)),
+              length,
+            ),
+          );
         return columns;
       },
     };
@@ -156,7 +165,7 @@ class PassBuilder {
           ? this.nullable(spec.pair.present, owner, oncePerRow)
           : undefined;
       case "class":
-        return this.results.length < MOST_BUFFERS && isClosed(type)
+        return !this.shares && this.results.length < MOST_BUFFERS && isClosed(type)
           ? this.instances(declaredClass(spec), oncePerRow)
           : undefined;
       default:
@@ -183,7 +192,14 @@ class PassBuilder {
       finish(filled, gatherer) {
         const lengths = filled[index] as Uint32Array;
         const total = sum(lengths);
-        return { kind: "list", lengths, items: backed(items.finish(filled, gatherer, total), total) };
+        return {
+          kind: "list",
+          lengths,
+          items: backed(
+            gatherer.below(() => items.finish(filled, gatherer, total)),
+            total,
+          ),
+        };
       },
     };
   }
@@ -209,7 +225,7 @@ class PassBuilder {
   }
 }
 
-/** By class, by its own fields or those of a `t.object` in it, and by what the backend stores natively. */
+/** By class, by its own fields or those of a `t.object` in it, and by the settings of the builder. */
 const passes = new WeakMap<Definition, Map<readonly Field[], (Gather | undefined)[]>>();
 
 export function gatherCompiled(
@@ -219,14 +235,14 @@ export function gatherCompiled(
   gatherer: Gatherer,
 ): Dict<Column> | undefined {
   const { native, sharing } = gatherer.writer;
-  if (!state.codeGeneration || rows.length < WARM_UP || sharing?.known?.size) return undefined;
+  if (!state.codeGeneration || rows.length < WARM_UP) return undefined;
   const [datesAsNumbers, allowsLoneSurrogates] = [native.datetime && !state.hasSpelledDates, native.loneSurrogate].map(
     Boolean,
   );
   const owned = passes.get(owner) ?? new Map();
   const variants = owned.get(fields) ?? [];
   passes.set(owner, owned.set(fields, variants));
-  const variant = 2 * Number(datesAsNumbers) + Number(allowsLoneSurrogates);
-  variants[variant] ??= new PassBuilder(datesAsNumbers, allowsLoneSurrogates).compile(fields, owner);
+  const variant = 4 * Number(Boolean(sharing)) + 2 * Number(datesAsNumbers) + Number(allowsLoneSurrogates);
+  variants[variant] ??= new PassBuilder(datesAsNumbers, allowsLoneSurrogates, Boolean(sharing)).compile(fields, owner);
   return variants[variant]?.(rows, gatherer);
 }

@@ -4,6 +4,7 @@ import { type Dict, getOwn } from "../../base/objects.js";
 import { type Definition, findByName, type VersionedConstructor } from "../../schema/definition.js";
 import { state } from "../../schema/state.js";
 import { type Field, membersOf, type Spec, type TypeNode } from "../../schema/type-node.js";
+import { REFERENCE } from "../../tree/keys.js";
 import { type Column, expand, sum, type Table, variantCounts } from "../../tree/table.js";
 import type { Reader } from "../read/reader.js";
 import {
@@ -18,6 +19,7 @@ import {
   Mixed,
   Nodes,
   NULLS,
+  Referred,
   readItems,
   TextLists,
   Values,
@@ -140,7 +142,8 @@ class Planner {
           : undefined;
       case "object":
         if (spec.kind === "object") return this.objects(spec.fields, column, length, owner, depth);
-        return spec.kind === "class" ? this.instances(spec.resolve(), column, length, depth) : undefined;
+        if (spec.kind !== "class") return undefined;
+        return this.references(spec.resolve(), column, depth) ?? this.instances(spec.resolve(), column, length, depth);
       default:
         return undefined;
     }
@@ -178,6 +181,12 @@ class Planner {
     return objectRows(fields, owner, sources, this.reader);
   }
 
+  private references(Declared: VersionedConstructor, column: Column, depth: number): Cursor | undefined {
+    const ids = referencesIn(column);
+    const values = ids && nodesIn(ids);
+    return values && depth < this.reader.limits.depth ? new Referred(values, Declared, this.reader) : undefined;
+  }
+
   private interpreted(
     Class: VersionedConstructor,
     version: number,
@@ -212,7 +221,7 @@ class Planner {
     const definition = Class?.[DEFINITION];
     if (!Class || !definition || !Number.isInteger(version) || depth >= reader.limits.depth) return undefined;
     // A reference may turn up in a later row.
-    if (version !== definition.version && reader.mayShare && holdsTrees(column)) return undefined;
+    if (version !== definition.version && reader.mayShare && mayHoldReferences(column)) return undefined;
     const fold = version === definition.version || mayFold(reader) ? foldFor(definition, version as number) : undefined;
     const known = fold ? [...fold.dropped, ...fold.fields.map(({ source }) => source)] : [];
     if (!fold || !Object.keys(fields).every((key) => known.includes(key)))
@@ -226,10 +235,18 @@ class Planner {
   }
 }
 
-function holdsTrees(column: Column): boolean {
-  if (column.kind === "list") return holdsTrees(column.items);
-  if (column.kind === "mixed") return column.variants.some(holdsTrees);
-  return column.kind === "object" ? Object.values(column.fields).some(holdsTrees) : column.kind === "tree";
+/** The ids, if every row is a reference and nothing else. */
+function referencesIn(column: Column): Column | undefined {
+  const isBare = column.kind === "object" && !column.envelope && Object.keys(column.fields).length === 1;
+  const ids = isBare ? getOwn(column.fields, REFERENCE) : undefined;
+  return ids?.kind === "int" ? ids : undefined;
+}
+
+function mayHoldReferences(column: Column): boolean {
+  if (column.kind === "list") return mayHoldReferences(column.items);
+  if (column.kind === "mixed") return column.variants.some(mayHoldReferences);
+  if (column.kind !== "object") return column.kind === "tree";
+  return REFERENCE in column.fields || Object.values(column.fields).some(mayHoldReferences);
 }
 
 export function readTable(
