@@ -33,6 +33,13 @@ export function mapValues<T, U>(object: Readonly<Dict<T>>, convert: (value: T, k
   return result;
 }
 
+/** A copy that lacks some keys. A rest pattern takes several times as long. */
+export function without<T>(object: Readonly<Dict<T>>, keys: readonly string[]): Dict<T> {
+  const rest: Dict<T> = {};
+  for (const key of Object.keys(object)) if (!keys.includes(key)) setOwn(rest, key, object[key]);
+  return rest;
+}
+
 /** Orders by code point, as Python does. `<` alone orders by UTF-16 unit, and `localeCompare` by locale. */
 export function compareText(left: string, right: string): number {
   let index = 0;

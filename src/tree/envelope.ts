@@ -1,5 +1,5 @@
 import { formatPath, invalid, type PathKey, VersionError } from "../base/errors.js";
-import { type Dict, isPlainObject } from "../base/objects.js";
+import { type Dict, isPlainObject, without } from "../base/objects.js";
 import { show } from "../base/show.js";
 import { applyHints } from "./hints.js";
 import { ENVELOPE } from "./keys.js";
@@ -8,6 +8,7 @@ import { Ambiguous, firstReading } from "./nodes.js";
 /** The highest `format` that this release reads. */
 export const FORMAT = 2;
 const KNOWN_KEYS = ["object", "version", "hash", "format", "id", "numbers", "nulls", "order"];
+const ENVELOPE_KEYS = [ENVELOPE, "__OBJECT__", "__VERSION__", "__HASH__"];
 
 export interface Envelope {
   /** An envelope typed by hand may leave out the name and the hash. */
@@ -37,7 +38,8 @@ export function asCount(node: unknown): number | undefined {
 /** Splits a stored instance into its envelope and a shallow copy of its fields, with the envelope's hints applied. */
 export function openInstance(node: Dict, keys: readonly PathKey[]): { envelope: Envelope; data: Dict } {
   // `versionable` 0.1 put the envelope's keys among the fields.
-  const { [ENVELOPE]: nested, __OBJECT__, __VERSION__, __HASH__, ...fields } = node;
+  const { [ENVELOPE]: nested, __OBJECT__, __VERSION__, __HASH__ } = node;
+  const fields = without(node, ENVELOPE_KEYS);
   const stored = nested === undefined ? { __OBJECT__, __VERSION__, __HASH__ } : nested;
   const refuse = (what: string, found: unknown, ...below: string[]): never => {
     throw invalid(`expected ${what}, found ${show(firstReading(found))}`, [...keys, ENVELOPE, ...below]);

@@ -1,6 +1,6 @@
 // Where a stored object says which version it is, and what is done when it does not.
 import { formatPath, invalid, messageOf, VersionError } from "../../base/errors.js";
-import { type Dict, getOwn, isPlainObject } from "../../base/objects.js";
+import { type Dict, getOwn, isPlainObject, without } from "../../base/objects.js";
 import { show } from "../../base/show.js";
 import { synchronous } from "../../migrate/results.js";
 import { isVersion } from "../../schema/define.js";
@@ -126,8 +126,8 @@ export function openOwn(definition: Definition, node: Dict, named: Opened | unde
     if (isFlat || isField(wrap) || !isPlainObject(opened.data) || !isPlainObject(getOwn(opened.data, wrap)))
       return opened;
   } else {
-    const { [key]: stated, ...data } = stored;
-    opened = { ...readVersionKey(definition.name, own, stated, reader), data };
+    const { envelope, spelling } = readVersionKey(definition.name, own, stored[key], reader);
+    opened = { envelope, spelling, data: without(stored, [key]) };
     reader.unversioned ||= reader.keys.length === 0 && !named;
     if (named && named.envelope.version !== opened.envelope.version) {
       throw new VersionError(
