@@ -1,3 +1,4 @@
+import { checkOptions, optionNames } from "../backend/option-names.js";
 import type { ReadOptions } from "../backend/options.js";
 import { invalid, VersionError } from "../base/errors.js";
 import { DEFINITION } from "../base/marks.js";
@@ -26,6 +27,8 @@ export interface MigratePlainOptions extends Pick<ReadOptions, "assumeVersion" |
   readonly to?: number;
 }
 
+const OPTION_NAMES = /* @__PURE__ */ optionNames<MigratePlainOptions>({ to: true });
+
 /** The pin of a version, where the class can tell it. */
 function pinAt({ version, hash, steps, downgrades }: Definition, wanted: number): string | undefined {
   if (wanted === version) return hash;
@@ -45,6 +48,7 @@ export function migratePlain(
   data: unknown,
   options: MigratePlainOptions = {},
 ): Record<string, Untyped> {
+  checkOptions("migratePlain", options, { names: OPTION_NAMES });
   try {
     const reader = new Reader(data, options, {}, VIEWER);
     const found = isPlainObject(data) ? openAs(requireClass(Class), data, reader) : undefined;

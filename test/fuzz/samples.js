@@ -29,6 +29,7 @@ const fields = {
   inner: t.object({ day: t.date(), set: t.set(t.decimal()) }),
   grid: t.ndarray(),
   shapes: t.list(Shape),
+  named: t.record(Shape),
 };
 const Old = Versioned({ name: "Doc", version: 1, fields: { ...fields, title: t.string() } });
 const Doc = Versioned({
@@ -54,6 +55,7 @@ function values(shapes) {
     inner: { day: "2024-02-29", set: new Set(["1.10"]) },
     grid: new NDArray(Int16Array.of(1, 2, 3, 4, 5, 6), [2, 3]),
     shapes,
+    named: Object.fromEntries(shapes.map((shape, index) => [`n${index}`, shape])),
   };
 }
 
@@ -76,6 +78,10 @@ function backendTarget(backend) {
       encode(new Doc({ ...values([loop, loop]), label: "shared" }), backend, {
         sharedRefs: true,
         commentDefaults: true,
+      }),
+      encode(new Doc({ ...values(shapes(columns).fill(shapes(2)[1], 1)), label: "ids" }), backend, {
+        sharedRefs: true,
+        tables: true,
       }),
     ],
     // What loads must also be valid, and its arrays readable.

@@ -1,5 +1,18 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { decode, encode, fromPlain, load, loadAny, migration, peek, save, t, toPlain, validate } from "hashpin";
+import {
+  decode,
+  encode,
+  fromPlain,
+  load,
+  loadAny,
+  migratePlain,
+  migration,
+  peek,
+  save,
+  t,
+  toPlain,
+  validate,
+} from "hashpin";
 import { configFile } from "hashpin/config";
 import { createRecording, resumeRecording } from "hashpin/hdf5";
 import { json } from "hashpin/json";
@@ -31,6 +44,7 @@ const CALLS = {
   fromPlain: (options) => fromPlain(Doc, {}, options),
   validate: (options) => validate(Doc, {}, options),
   configFile: (options) => configFile(Doc, file, options).update(() => ({ n: 1 })),
+  migratePlain: (options) => migratePlain(Doc, {}, options),
   readRecords: (options) => readRecords(Doc, ["{}"], options).next(),
   writeRecords: (options) => writeRecords([doc], at("docs.jsonl"), options),
   migrateAll: (options) => migrateAll(Doc, [{}], options).next(),
