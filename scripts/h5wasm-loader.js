@@ -6,7 +6,9 @@ const LOADER = resolve("node_modules/h5wasm/dist/esm/hdf5_util.js");
 const LZF = resolve("node_modules/h5wasm-plugins/plugins/libH5Zlzf.so");
 const FILES = { "h5wasm/synchronous": LOADER, "h5wasm-plugins/lzf": LZF };
 
-/** h5wasm's loader with its two awaits taken out. package.json pins the release that this fits. */
+const ARGUMENT_LISTS = "var argsWired=new Array(expectedArgCount);var invokerFuncArgs=[];var destructors=[];";
+
+/** h5wasm's loader with its two awaits taken out, and safe to re-enter. package.json pins the release that this fits. */
 const EDITS = [
   ["async function Module(moduleArg={})", "function Module(moduleArg,instantiateNow)"],
   ["async function createWasm(", "function createWasm("],
@@ -14,6 +16,9 @@ const EDITS = [
   ["wasmBinaryFile??=findWasmBinary();", ""],
   ["await instantiateAsync(wasmBinary,wasmBinaryFile,info)", "instantiateNow(findWasmBinary,info)"],
   ["import.meta.url", '""'],
+  // A bound function keeps its arguments in one list for all its calls. `connector.ts` lets it be called from within
+  // itself, and the outer call would then free the inner one's texts a second time.
+  [`${ARGUMENT_LISTS}var invokerFn=function(...args){`, `var invokerFn=function(...args){${ARGUMENT_LISTS}`],
 ];
 
 function synchronousLoader() {
