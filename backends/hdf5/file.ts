@@ -6,6 +6,19 @@ import { isOpenForReaders } from "./superblock.js";
 const MODES = { read: 0, update: 1, create: 2 };
 const BESIDE_A_WRITER = 0x40;
 
+/** The library's reasons that have another cause than damage, as a rule. */
+const KNOWN_CAUSES = [
+  ["file is already open for write", "another program has the file open for writing. If it has ended, run: h5clear -s"],
+  [
+    "global heap size is too small",
+    "its texts are in a heap of under 4,096 bytes, which some programs write and this HDF5 library refuses. Rewrite it with h5repack of HDF5 1.10, or if that fails too, restore it from a copy.",
+  ],
+  [
+    "unable to modify constant message",
+    "the program that wrote the loaded file marked a part of it as constant, and this save would change that part. Rewrite the file with h5repack, and load it again.",
+  ],
+] as const;
+
 /** The count, start and step of a selection, as the library takes them. A scalar has none. */
 export function hyperslab(spans: readonly Span[]): [bigint[] | null, bigint[] | null, bigint[] | null] {
   const each = (part: keyof Span): bigint[] => spans.map((span) => BigInt(span[part]));
@@ -68,10 +81,8 @@ export class H5File {
       this.state = "broken";
       if ("syscall" in Object(cause)) throw cause;
       const reason = reasonOf(cause);
-      if (reason.startsWith("file is already open for write"))
-        throw new BackendError("another program has the file open for writing. If it has ended, run: h5clear -s", {
-          cause,
-        });
+      const known = KNOWN_CAUSES.find(([start]) => reason.startsWith(start));
+      if (known) throw new BackendError(known[1], { cause });
       throw new BackendError(
         this.mode === "read"
           ? `the file is damaged or is not HDF5 (${reason}), so restore it from a copy.`
