@@ -1,11 +1,11 @@
 // h5wasm describes a number by its width alone and hands over its bits as they are. bfloat16 would pass for float16,
 // and a negative 12-bit integer for a large positive one, so the stored description of the type is read here.
 
-import { decodeExactly, elementCount } from "hashpin/backend";
+import { elementCount } from "hashpin/backend";
 import { dtypeOf } from "./datatypes.js";
 import { H5File } from "./file.js";
 import { CLASS, type Metadata, withMemory } from "./library.js";
-import { littleEndian, MESSAGE, type ObjectHeaders } from "./object-header.js";
+import { type AttributeMessage, littleEndian, MESSAGE, type ObjectHeaders, paddedToEight } from "./object-header.js";
 import { describeType, type Opened, transferAttribute, withAttribute, withDataset } from "./operations.js";
 import { MemoryStorage } from "./storage.js";
 import { sharedId } from "./templates.js";
@@ -17,8 +17,6 @@ const INTEGER_FLAGS = { onesAbove: 4, signed: 8 };
 const [FLOAT_FLAGS, IEEE_FLAGS] = [0x70, 0x20];
 /** The same for x87's 80-bit float, which stores its leading bit, and the rest of its layout. */
 const [X87_FLAGS, X87_LAYOUT] = [0, "79,0,80,64,15,0,64,16383"];
-
-const paddedToEight = (length: number): number => Math.ceil(length / 8) * 8;
 
 /** Walks a datatype message of the HDF5 file format. */
 class DatatypeReader {
@@ -102,19 +100,9 @@ export class BitLayouts {
     return isOddByHeader(this.headers, address) ?? withDataset(this.file, path, (it) => this.isOddByTrial(it));
   }
 
-  /** A test for the attributes of one object. */
-  oddAttributes(path: string, address: number): (name: string, metadata: Metadata) => boolean {
-    const inHeader = new Map<string | undefined, boolean>();
-    for (const { type, isShared, body } of this.headers.allMessages(address)) {
-      const [version, flags] = body;
-      if (type !== MESSAGE.attribute || isShared || (version > 1 && (flags & 1) !== 0)) continue;
-      const [nameAt, nameBytes] = [version < 3 ? 8 : 9, littleEndian(body, 2, 2)];
-      const datatype = body.subarray(nameAt + (version === 1 ? paddedToEight(nameBytes) : nameBytes));
-      inHeader.set(decodeExactly(body.subarray(nameAt, nameAt + nameBytes - 1)), new DatatypeReader(datatype).isOdd());
-    }
-    return (name, metadata) =>
-      inHeader.get(name) ??
-      withAttribute(this.file, path, name, (it) => !this.isReadRight(it, metadata) && this.isOddByTrial(it));
+  isOddAttribute(path: string, name: string, metadata: Metadata, message: AttributeMessage | undefined): boolean {
+    if (message?.datatype) return new DatatypeReader(message.datatype).isOdd();
+    return withAttribute(this.file, path, name, (it) => !this.isReadRight(it, metadata) && this.isOddByTrial(it));
   }
 
   /** Far quicker than a trial: whether the library's conversion to the standard type leaves the bytes as they are. */

@@ -1,7 +1,7 @@
 import { BackendError, type DecodeContext, pastLimit } from "hashpin/backend";
 import { H5File } from "./file.js";
 import type { Runtime } from "./library.js";
-import { MemoryStorage, type Storage } from "./storage.js";
+import { MemoryStorage, readingAhead, type Storage } from "./storage.js";
 
 /** Where a document is kept. */
 export interface Place {
@@ -52,7 +52,8 @@ export class Document {
     const { storedBytes, memoryBytes } = this;
     const attempt = (storage: Storage): T => {
       Object.assign(this, { storedBytes, memoryBytes });
-      this.file = new H5File(this.runtime, storage, "read");
+      // Beside a recording, each byte that is read is one more that must not change meanwhile.
+      this.file = new H5File(this.runtime, this.place.isLive ? storage : readingAhead(storage), "read");
       return this.file.closeAfter(task);
     };
     try {

@@ -10,7 +10,6 @@ import {
 } from "hashpin/backend";
 import { dtypeOf } from "./datatypes.js";
 import { Document, inMemory } from "./document.js";
-import { isOurOwn } from "./edit/index.js";
 import { mainFilter } from "./filters.js";
 import { datasetsIn } from "./found.js";
 import { TreeReader } from "./read.js";
@@ -32,7 +31,7 @@ function readInto(source: FileSource, document: Document): { tree: Tree; isNeede
     const reader = new TreeReader(source, document);
     const tree = document.sharing(own, () => reader.root());
     source.compression = mainFilter(file, source.root.found);
-    const isOurs = isOurOwn(source);
+    const isOurs = source.isOurOwn();
     if ((!isOurs || reader.hasUnread) && place.identity !== "" && !place.isLive && storage.size <= LARGEST_HELD_BYTES)
       own.place = { ...inMemory(bytesAt(storage, 0, storage.size)), identity: place.identity };
     const hasChunks = datasetsIn(source.root.found).some(({ metadata }) => metadata.chunks);

@@ -1,4 +1,5 @@
 // Object headers, read from the file itself for what h5wasm does not tell, or tells slowly.
+import { decodeExactly } from "hashpin/backend";
 import type { H5File } from "./file.js";
 import { baseOf, bytesAt, textOf } from "./superblock.js";
 
@@ -33,6 +34,39 @@ export function littleEndian(bytes: Uint8Array, at: number, width: number): numb
   return value;
 }
 
+export const paddedToEight = (length: number): number => Math.ceil(length / 8) * 8;
+
+/** Whether the body of a layout message says that the data is in one piece. */
+export function isContiguous(layout: Uint8Array | undefined): layout is Uint8Array {
+  return layout !== undefined && layout[0] >= 3 && layout[1] === CONTIGUOUS;
+}
+
+/** The parts of an attribute's description that its own message holds. */
+export interface AttributeMessage {
+  readonly datatype: Uint8Array | undefined;
+  readonly dataspace: Uint8Array | undefined;
+}
+
+/** The attributes that are in a header, by name. An object with many keeps them elsewhere. */
+export function attributesIn(messages: readonly Message[]): Map<string | undefined, AttributeMessage | undefined> {
+  const attributes = new Map<string | undefined, AttributeMessage | undefined>();
+  for (const { type, isShared, body } of messages) {
+    if (type !== MESSAGE.attribute || isShared) continue;
+    const [version, flags] = [body[0], body[0] > 1 ? body[1] : 0];
+    let at = version < 3 ? 8 : 9;
+    const next = (lengthAt: number): Uint8Array => {
+      const part = body.subarray(at, at + littleEndian(body, lengthAt, 2));
+      at += version === 1 ? paddedToEight(part.length) : part.length;
+      return part;
+    };
+    const [name, datatype, dataspace] = [decodeExactly(next(2).subarray(0, -1)), next(4), next(6)];
+    const message = { datatype: flags & 1 ? undefined : datatype, dataspace: flags & 2 ? undefined : dataspace };
+    // There is no telling which of two the library means.
+    attributes.set(name, attributes.has(name) ? undefined : message);
+  }
+  return attributes;
+}
+
 export class ObjectHeaders {
   readonly base: number;
   readonly addressBytes: number;
@@ -61,7 +95,7 @@ export class ObjectHeaders {
   dataPosition(address: number, length: number): number | undefined {
     const messages = this.allMessages(address);
     const body = messages.find(({ type }) => type === MESSAGE.layout)?.body;
-    if (!body || body[0] < 3 || body[1] !== CONTIGUOUS) return undefined;
+    if (!isContiguous(body)) return undefined;
     if (messages.some(({ type }) => type === MESSAGE.externalFiles)) return undefined;
     // Data that was never written has the highest address.
     const position = this.base + littleEndian(body, 2, this.addressBytes);

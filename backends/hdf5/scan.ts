@@ -1,13 +1,14 @@
-import { elementCount, HashpinError, isShape, parserDepth, type Tree, tooDeep } from "hashpin/backend";
+import { elementCount, HashpinError, parserDepth, type Tree, tooDeep } from "hashpin/backend";
 import { BitLayouts } from "./bit-layouts.js";
 import { CellReader } from "./cells.js";
 import { dtypeOf, hasBigEndianEnum, isReadable } from "./datatypes.js";
+import { Descriptions } from "./descriptions.js";
 import type { Document } from "./document.js";
 import type { H5File } from "./file.js";
 import type { Found, FoundAttribute, FoundDataset, FoundGroup, Unreadable } from "./found.js";
 import { CLASS, type Metadata, withMemory } from "./library.js";
 import { APPEND_AXIS, childPath, STANDS_FOR } from "./names.js";
-import { ObjectHeaders } from "./object-header.js";
+import { type AttributeMessage, attributesIn, ObjectHeaders } from "./object-header.js";
 import { hardLinksOf, OBJECT, objectType, softTarget } from "./object-type.js";
 import { hasAttribute, leadsToObject, transferAttribute, withAttribute } from "./operations.js";
 
@@ -19,11 +20,6 @@ const ODD_NUMBERS =
 const OF_OTHER_FILES = "It is a virtual dataset made of other files. Copy its data into this one.";
 export const MISNAMED: Unreadable = { kind: "unreadable", problem: "Its name is not UTF-8. Rename it with h5py." };
 const BEYOND_ASCII = /\P{ASCII}/gu;
-
-function checked(metadata: Metadata): Metadata {
-  if (metadata.size > 0 && isShape(metadata.shape ?? [])) return metadata;
-  throw new Error("impossible shape or element size");
-}
 
 /** Adds a member under its name, with an `@` in front if that is taken. */
 function add<T>(members: Map<string, T | Unreadable>, name: string, member: T | Unreadable, taken?: Set<string>): void {
@@ -40,6 +36,7 @@ class Scanner {
   private readonly objects = new Map<number, Found>();
   private readonly headers: ObjectHeaders;
   private readonly layouts: BitLayouts;
+  private readonly descriptions: Descriptions;
 
   constructor(
     private readonly document: Document,
@@ -47,6 +44,7 @@ class Scanner {
   ) {
     this.headers = file.run(() => new ObjectHeaders(file));
     this.layouts = new BitLayouts(file, this.headers);
+    this.descriptions = new Descriptions(file);
   }
 
   scan(path: string): Found | undefined {
@@ -95,9 +93,9 @@ class Scanner {
     const taken = new Set(children);
     const hard = hardLinksOf(this.headers, address);
     for (const name of children.reverse()) this.steps.push(() => this.child(group, name, depth + 1, hard.has(name)));
-    const isOdd = this.layouts.oddAttributes(path, address);
+    const inHeader = attributesIn(this.headers.allMessages(address));
     for (const name of library.get_attribute_names(id, path).reverse())
-      this.steps.push(() => add<Found>(members, name, this.attribute(path, name, isOdd), taken));
+      this.steps.push(() => add<Found>(members, name, this.attribute(path, name, inHeader.get(name)), taken));
     return group;
   }
 
@@ -123,10 +121,12 @@ class Scanner {
 
   private dataset(path: string, address: number): FoundDataset {
     const { library, id } = this.file;
-    const metadata = checked(library.get_dataset_metadata(id, path));
+    const messages = this.headers.allMessages(address);
+    const metadata = this.descriptions.dataset(path, messages);
     const attributes = new Map<string, FoundAttribute | Unreadable>();
-    const isOdd = this.layouts.oddAttributes(path, address);
-    for (const name of library.get_attribute_names(id, path)) add(attributes, name, this.attribute(path, name, isOdd));
+    const inHeader = attributesIn(messages);
+    for (const name of library.get_attribute_names(id, path))
+      add(attributes, name, this.attribute(path, name, inHeader.get(name)));
     const [standsFor, appendAxis] = [STANDS_FOR, APPEND_AXIS].map((name): Tree | undefined => {
       const marker = attributes.get(name);
       return marker?.kind === "attribute" ? marker.cells[0] : undefined;
@@ -143,23 +143,20 @@ class Scanner {
     return metadata.virtual_sources?.some((source) => source.file_name !== ".") ? OF_OTHER_FILES : undefined;
   }
 
-  private attribute(
-    owner: string,
-    name: string,
-    isOdd: (name: string, metadata: Metadata) => boolean,
-  ): FoundAttribute | Unreadable {
+  private attribute(owner: string, name: string, message: AttributeMessage | undefined): FoundAttribute | Unreadable {
     const { file } = this;
     const { library, id } = file;
     const { spend, context } = this.document;
     if (name.match(BEYOND_ASCII) && !hasAttribute(file, owner, name)) return MISNAMED;
-    const metadata = checked(library.get_attribute_metadata(id, owner, name));
+    const metadata = this.descriptions.attribute(owner, name, message);
     const { shape, size } = metadata;
     const found: FoundAttribute = { kind: "attribute", owner, name, metadata, cells: [] };
     if (!shape) return found;
     if (!isReadable(metadata)) return { ...found, problem: UNREADABLE_TYPE };
     const count = elementCount(shape);
     spend(count * size, count);
-    if (metadata.type !== CLASS.string && isOdd(name, metadata)) return { ...found, problem: ODD_NUMBERS };
+    if (metadata.type !== CLASS.string && this.layouts.isOddAttribute(owner, name, metadata, message))
+      return { ...found, problem: ODD_NUMBERS };
     return withMemory(library, count * size, (pointer) => {
       const asStored = hasBigEndianEnum(metadata);
       if (asStored) withAttribute(file, owner, name, (it) => transferAttribute(library, "read", it, pointer));

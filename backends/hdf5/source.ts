@@ -12,7 +12,7 @@ import {
 } from "hashpin/backend";
 import type { Document } from "./document.js";
 import type { Found, FoundGroup } from "./found.js";
-import { leftOut } from "./left-out.js";
+import { hasOwnTypes, leftOut } from "./left-out.js";
 import { ArrayOrigin } from "./read-data.js";
 import type { Author } from "./read-leaf.js";
 import { TABLE } from "./tables.js";
@@ -81,6 +81,11 @@ export class FileSource implements Source {
 
   leavesOut(): string[] {
     return leftOut(this.root.found, this.base, this.root.author === "hashpin");
+  }
+
+  /** Whether the file holds nothing that hashpin would not write again. */
+  isOurOwn(): boolean {
+    return this.root.author === "hashpin" && this.leavesOut().length === 0 && hasOwnTypes(this.root.found);
   }
 
   aliased(stored: unknown, key: string): void {

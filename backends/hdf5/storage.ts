@@ -40,6 +40,37 @@ export class MemoryStorage implements Storage {
   }
 }
 
+const PAGE_BYTES = 2 ** 14;
+const MOST_PAGES = 16;
+
+/** Serves short reads from whole pages, for the time that a file is open. Its metadata takes many, of a few bytes each. */
+export function readingAhead(storage: Storage): Storage {
+  const pages = new Map<number, Uint8Array>();
+  const pageAt = (start: number): Uint8Array => {
+    let page = pages.get(start);
+    if (page) return page;
+    if (pages.size === MOST_PAGES) pages.clear();
+    page = new Uint8Array(Math.min(PAGE_BYTES, storage.size - start));
+    storage.read(page, start);
+    pages.set(start, page);
+    return page;
+  };
+  const refuse = (): never => {
+    throw new Error("it is open for reading only");
+  };
+  return {
+    size: storage.size,
+    read(target, position): void {
+      const offset = position % PAGE_BYTES;
+      if (offset + target.length > PAGE_BYTES || position + target.length > storage.size)
+        storage.read(target, position);
+      else target.set(pageAt(position - offset).subarray(offset, offset + target.length));
+    },
+    write: refuse,
+    resize: refuse,
+  };
+}
+
 /** Asked before each read or write of the library's memory. True means that the transfer has been seen to. */
 export type Intercept = (pointer: number, length: number, position: number) => boolean;
 

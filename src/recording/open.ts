@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { Document } from "../../backends/hdf5/document.js";
-import { isOurOwn, planEdits, writeEdited } from "../../backends/hdf5/edit/index.js";
+import { planEdits, writeEdited } from "../../backends/hdf5/edit/index.js";
 import { H5File } from "../../backends/hdf5/file.js";
 import { filterFor } from "../../backends/hdf5/filters.js";
 import type { FoundGroup } from "../../backends/hdf5/found.js";
@@ -76,7 +76,7 @@ async function prepareFile(
     if (!isReady) await fill(target, write, resumed?.reading);
     else if (!resumed?.reading.isCurrent()) throw new FileChanged(name);
   };
-  if (source instanceof FileSource && !isOurOwn(source)) {
+  if (source instanceof FileSource && !source.isOurOwn()) {
     const plan = planEdits(source, tree, options, { growthOf });
     await fillUnless(isRecording && plan.isEmpty, (storage) => writeEdited(plan, storage));
     const document = new Document(runtime, onDisk(target), source.document.context);

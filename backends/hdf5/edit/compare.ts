@@ -11,10 +11,10 @@ import {
   Table,
   type Tree,
   type TreeObject,
-  type TypedArray,
   Vector,
 } from "hashpin/backend";
 import { nest, toCells } from "../cells.js";
+import { sameElements, sameScalar } from "../same-elements.js";
 import { slabsOf, whole } from "../slabs.js";
 
 /** A node with no wrapper around it, and a list as a plain one. */
@@ -29,19 +29,6 @@ export function arrayCells({ data, dtype }: NDArray): Tree[] {
   const cells = toCells(data, dtype);
   if (DTYPES[dtype].parts === 1) return cells;
   return Array.from({ length: cells.length / 2 }, (_, index) => cells.slice(2 * index, 2 * index + 2));
-}
-
-function sameScalar(left: unknown, right: unknown): boolean {
-  if (typeof left !== "bigint" && typeof right !== "bigint") return Object.is(left, right);
-  // An integer past 63 bits reaches a backend as text.
-  const digits = (cell: unknown): string => String(Number.isInteger(cell) ? BigInt(cell as number) : cell);
-  return digits(left) === digits(right);
-}
-
-export function sameElements(left: TypedArray, right: TypedArray): boolean {
-  for (let index = 0; index < left.length; index++)
-    if (!Object.is(left[index], right[index]) && !sameScalar(left[index], right[index])) return false;
-  return left.length === right.length;
 }
 
 /** Compares a slab at a time, and reads nothing of an array that is still where it was loaded from. */

@@ -4,7 +4,6 @@ import { BackendError, holdsTable } from "hashpin/backend";
 import { H5File } from "../file.js";
 import { filterFor } from "../filters.js";
 import { datasetsIn } from "../found.js";
-import { hasOwnTypes } from "../left-out.js";
 import { SLAB_BYTES } from "../slabs.js";
 import { FileSource } from "../source.js";
 import type { Storage } from "../storage.js";
@@ -16,16 +15,11 @@ import { type Gap, gapsIn, occupyGaps } from "./gaps.js";
 import { EditPlanner, type Edits } from "./plan.js";
 import type { EditSettings } from "./verdict.js";
 
-/** Whether the file holds nothing that hashpin would not write again. */
-export function isOurOwn(source: FileSource): boolean {
-  return source.root.author === "hashpin" && source.leavesOut().length === 0 && hasOwnTypes(source.root.found);
-}
-
 /** The source to edit a copy of. A file of our own is written anew, which leaves no gaps, unless that costs its chunks. */
 export function sourceToEdit(source: unknown, tree: TreeObject, options: EncodeOptions): FileSource | undefined {
   if (!(source instanceof FileSource)) return undefined;
   const isThere = !source.document.place.hasChanged();
-  if (isOurOwn(source)) {
+  if (source.isOurOwn()) {
     const hasChunks = datasetsIn(source.root.found).some(({ metadata }) => metadata.chunks);
     return isThere && hasChunks && options.compression === undefined && !holdsTable(tree) ? source : undefined;
   }
@@ -66,7 +60,7 @@ export function planEdits(
   const recompresses = compression !== undefined && !given.growthOf;
   const filter = filterFor(compression ?? source.compression);
   const settings = { ...given, filter, recompresses, isFilterInherited: compression === undefined };
-  const edits = source.document.use((original) => new EditPlanner(source, original, settings).plan(tree));
+  const edits = source.document.use((original) => new EditPlanner(source, original, settings, tree).plan());
   return { source, settings, edits, isEmpty: edits.steps.length + edits.removed.size === 0 };
 }
 

@@ -2,7 +2,6 @@
 import {
   Ambiguous,
   BackendError,
-  Commented,
   ENVELOPE,
   formatPath,
   isPlainObject,
@@ -26,6 +25,7 @@ import { editAttribute } from "./attributes.js";
 import { bare, sameValue } from "./compare.js";
 import type { Copy } from "./copy.js";
 import { DatasetEditor } from "./datasets.js";
+import { Matching, unwrapped } from "./matching.js";
 import { type EditSettings, UNCHANGED, type Verdict } from "./verdict.js";
 
 export interface Edits {
@@ -51,7 +51,6 @@ interface Place {
   readonly below: string;
 }
 
-const unwrapped = (node: Tree): Tree => (node instanceof Commented ? node.value : node);
 const isSoft = ({ holder, name }: Part): boolean => holder?.softLinks.has(name as string) ?? false;
 
 export class EditPlanner {
@@ -62,9 +61,7 @@ export class EditPlanner {
     paths: new Map(),
     steps: [],
   };
-  /** The parts that some node of the tree was loaded from, and whether one of those is still in its place. */
-  private readonly wanted = new Map<Part, boolean>();
-  private readonly taken = new Set<Part>();
+  private readonly matching: Matching;
   /** What has been put at each place of the file. Several links may lead there. */
   private readonly written = new Map<unknown, Map<string, Tree>>();
   /** What soft links lead to is looked at last, when it is known where that will be. */
@@ -75,65 +72,18 @@ export class EditPlanner {
     private readonly source: FileSource,
     private readonly original: H5File,
     private readonly settings: EditSettings,
-  ) {}
+    private readonly tree: TreeObject,
+  ) {
+    this.matching = new Matching(source, tree);
+  }
 
-  plan(tree: TreeObject): Edits {
+  plan(): Edits {
     const { root } = this.source;
-    this.survey(tree, root);
     this.edits.paths.set(root.found, "/");
     const markers = { dicts: [], order: [], hadOrder: false };
-    this.group(tree, root, { keys: [], path: "/", author: root.author, markers, below: "" });
+    this.group(this.tree, root, { keys: [], path: "/", author: root.author, markers, below: "" });
     for (const task of this.later) task();
     return this.edits;
-  }
-
-  private ownPart(node: Tree): Part | undefined {
-    return node instanceof Held || node instanceof NDArray ? this.source.partOf(node) : undefined;
-  }
-
-  private survey(given: Tree, slot: Part | undefined): void {
-    const node = unwrapped(given);
-    const own = this.ownPart(node);
-    if (own) this.wanted.set(own, own === slot || this.wanted.get(own) === true);
-    else {
-      const slots = this.slotsFor(node, slot);
-      for (const [key, child] of entriesOf(node) ?? []) this.survey(child, slots?.get(key));
-    }
-  }
-
-  /** The member of `list` that something inside an item was loaded from. */
-  private homeOf(item: Tree, list: Part): Part | undefined {
-    for (const [, given] of entriesOf(item) ?? []) {
-      const child = unwrapped(given);
-      let home = this.ownPart(child)?.parent ?? this.homeOf(child, list);
-      while (home && home.parent !== list) home = home.parent;
-      if (home) return home;
-    }
-    return undefined;
-  }
-
-  /** The parts of a group by key. An item that has moved within its list takes its group along. */
-  private slotsFor(node: Tree, part: Part | undefined): ReadonlyMap<string, Part> | undefined {
-    if (!part?.members || !Array.isArray(node)) return part?.members;
-    const places = new Map<Part, string>();
-    for (const [index, item] of node.entries()) {
-      const home = this.homeOf(item, part);
-      if (home?.members && (!places.has(home) || part.members.get(String(index)) === home))
-        places.set(home, String(index));
-    }
-    const unmoved = [...part.members].filter(([, member]) => !places.has(member));
-    return new Map([...unmoved, ...[...places].map(([home, key]): [string, Part] => [key, home])]);
-  }
-
-  /** The part that a node is to be: the one that it was loaded from, or else the one that had its key. */
-  private partFor(node: Tree, slot: Part | undefined): Part | undefined {
-    const own = this.ownPart(node);
-    if (own && own === slot) return own;
-    if (own && !this.wanted.get(own) && !this.taken.has(own)) {
-      this.taken.add(own);
-      return own;
-    }
-    return slot && !this.wanted.has(slot) ? slot : undefined;
   }
 
   private refuse({ keys }: Pick<Place, "keys">, problem: string): never {
@@ -160,11 +110,11 @@ export class EditPlanner {
     const stayed = new Set<string>();
     const entries = entriesOf(node) as [string, Tree][];
     const naming = author === "other" ? asItIs : envelope ? escapeField : escapeKey;
-    const slots = this.slotsFor(node, part);
+    const slots = this.matching.slotsFor(node, part);
     const names = new Map<string, Part | undefined>();
     for (const [key, given] of entries) {
       const child = unwrapped(given);
-      const member = this.partFor(child, slots?.get(key));
+      const member = this.matching.partFor(child, slots?.get(key));
       const keys = [...place.keys, Array.isArray(node) ? Number(key) : key];
       // With its namesake gone, the `@` becomes part of an attribute's name.
       const isAlone = key.startsWith("@") && !Object.hasOwn(node, key.slice(1));

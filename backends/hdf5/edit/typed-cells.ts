@@ -15,8 +15,9 @@ import {
 import { PADDING } from "../cells.js";
 import { atomsOf, dtypeOf, isComplex, storedTypeOf, TEXT } from "../datatypes.js";
 import { CLASS, type Library, type StoredType, withMemory } from "../library.js";
+import { sameElements } from "../same-elements.js";
 import type { Content } from "../write-data.js";
-import { arrayCells, bare, sameElements } from "./compare.js";
+import { arrayCells, bare } from "./compare.js";
 
 export interface Cells {
   readonly shape: readonly number[];

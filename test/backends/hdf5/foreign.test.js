@@ -88,3 +88,27 @@ test("an attribute and a child of one name are told apart by an @", async () => 
   const Twice = classOf({ gain: t.object({}), attribute: t.int().storedAs("@gain") });
   expect({ ...(await load(Twice, file)) }).toEqual({ gain: {}, attribute: 1 });
 });
+
+test("objects that are alike in type, or in shape, are each read as they are", async () => {
+  const values = [
+    Int32Array.of(1, 2),
+    Uint32Array.of(3, 4),
+    Float32Array.of(5, 6),
+    Int32Array.of(7),
+    Int32Array.of(8, 9),
+  ];
+  const file = await plain("alike.h5", (h5) => {
+    for (const [index, data] of values.entries()) {
+      const group = h5.create_group(`g${index}`);
+      group.create_attribute("note", data);
+      group.create_dataset({ name: "whole", data });
+      group.create_dataset({ name: "chunked", data, chunks: [1] });
+    }
+  });
+  const Part = t.object({ note: t.ndarray(), whole: t.ndarray(), chunked: t.ndarray() });
+  const loaded = await load(classOf(Object.fromEntries(values.map((_, index) => [`g${index}`, Part]))), file);
+  deepStrictEqual(
+    Object.values(loaded).map((part) => Object.values(part).map((array) => array.slice([0, 2]).data)),
+    values.map((data) => [data, data, data]),
+  );
+});
