@@ -1,5 +1,6 @@
-"""h5py's side of `hdf5-speed.js h5py`. Given a task, a folder and a number of rounds, prints the best milliseconds."""
+"""h5py's side of h5py.js. Given a task, a folder and a number of rounds, prints the median milliseconds."""
 import os
+import statistics
 import sys
 import time
 
@@ -59,8 +60,8 @@ run = {
     "saveFrames": lambda: synced_save(fill_frames),
 }[task]
 times = []
-for _ in range(rounds):
+for _ in range(2 + rounds):
     start = time.perf_counter()
     run()
     times.append(time.perf_counter() - start)
-print(1000 * min(times))
+print(1000 * statistics.median(times[2:]))

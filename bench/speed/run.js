@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { largeArray } from "./arrays.js";
 import { jsonLoad, jsonSave, messagePack, migrated, otherSerializers, sizes, yamlBothWays } from "./codecs.js";
+import { againstH5py } from "./h5py.js";
 import { scaling, startUp } from "./processes.js";
 import { RECORD_WORKS, records } from "./records.js";
 import { chart, machine, scalingTable, sizeTable, speedTable } from "./report.js";
@@ -33,6 +34,7 @@ const SECTIONS = {
   arrays: async () => headline(await largeArray(settings)),
   start: () => headline(startUp({ rounds: settings.rounds * 3 })),
   records: async () => speedTable(await races(records(COUNT / 2), RECORD_WORKS)),
+  h5py: () => againstH5py(settings),
   readings: async () => speedTable(await races(readings(COUNT), CODECS)),
   polymorphic: async () => speedTable(await races(polymorphic(COUNT), CODECS)),
   config: async () => speedTable(await races(config(), [...CODECS, yamlBothWays], { repeat: 5000 })),
