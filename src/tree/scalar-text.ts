@@ -37,18 +37,32 @@ export function regexpToText(regexp: RegExp): string {
   return state.spellings.get(regexp)?.text ?? `${shared && `(?${shared})`}${mark}${withPythonNames(source)}`;
 }
 
-export function regexpFromText(text: string): RegExp | undefined {
-  const [prefix, shared = "", ours] = /^(?:\(\?([ims]+)\))?(?:\(\?#js:([a-z]*)\))?/.exec(text) as string[];
-  const stored = text.slice(prefix.length);
-  const source = ours === undefined ? fromPython(stored) : stored;
+function compile(source: string | undefined, flags: string): RegExp | undefined {
   if (source === undefined || hasPythonAnchor(source)) return undefined;
   try {
-    const regexp = new RegExp(withOwnNames(source), shared + (ours ?? ""));
-    if (regexpToText(regexp) !== text) state.spellings.set(regexp, { text });
-    return regexp;
+    return new RegExp(withOwnNames(source), flags);
   } catch {
     return undefined;
   }
+}
+
+/**
+ * What a stored pattern means in each language: the same object, unless they differ and no mark says which it is in.
+ * Such a text is not remembered, so that a save writes one that leaves no doubt.
+ */
+export function regexpReadings(text: string): { own: RegExp | undefined; python: RegExp | undefined } {
+  const [prefix, shared = "", ours] = /^(?:\(\?([ims]+)\))?(?:\(\?#js:([a-z]*)\))?/.exec(text) as string[];
+  const stored = text.slice(prefix.length);
+  const own = compile(stored, shared + (ours ?? ""));
+  const translated = ours === undefined ? fromPython(stored) : stored;
+  if (translated !== stored) return { own, python: compile(translated, shared) };
+  if (own && regexpToText(own) !== text) state.spellings.set(own, { text });
+  return { own, python: own };
+}
+
+/** Where the languages differ, Python's meaning. */
+export function regexpFromText(text: string): RegExp | undefined {
+  return regexpReadings(text).python;
 }
 
 /** How a number that JSON cannot hold is spelled. */

@@ -1,4 +1,4 @@
-import { fromPlain, t, toPlain, ValidationError } from "hashpin";
+import { decode, encode, fromPlain, t, toPlain, ValidationError } from "hashpin";
 import { expect, test } from "vitest";
 import { classOf } from "../support/classes.js";
 
@@ -14,9 +14,10 @@ test.each([
   ["^\\a[\\a]$", "\x07\x07", "aa"],
   ["^\\U000000e9$", "é", "U000000e9"],
   ["^[{,2}]\\{,2}$", ",{,2}", "0{,2}"],
-])("Python's %s keeps its meaning and its text", (f, matching, other) => {
+])("Python's %s keeps its meaning, in a file with no pin and after a save", (f, matching, other) => {
   const loaded = fromPlain(Doc, { f });
-  expect([loaded.f.test(matching), loaded.f.test(other), toPlain(loaded).f]).toEqual([true, false, f]);
+  const saved = fromPlain(Doc, toPlain(loaded), { onWarning: expect.unreachable });
+  for (const { f } of [loaded, saved]) expect([f.test(matching), f.test(other)]).toEqual([true, false]);
 });
 
 test.each(["\\N{DIGIT ONE}", "\\U0001F52C", "a\\z", "\\Aa", "a++", "(?x)a b"])("Python's %s is refused", (f) => {
@@ -34,4 +35,30 @@ test.each([
 ])("%s is stored as %s", (f, text) => {
   expect(toPlain(new Doc({ f })).f).toBe(text);
   expect(fromPlain(Doc, { f: text }).f).toEqual(f);
+});
+
+const pinned = (f) => ({ ...toPlain(new Doc({ f: /a/ })), f });
+
+test.each([
+  ["x{,2}", '"x{0,2}"'],
+  ["\\a", "x07"],
+  ["[]a]", "]a]"],
+  ["[^]]", "]]"],
+  ["a\\z", "both languages"],
+  ["\\N{2}", "both languages"],
+  ["\\U0001F52C", "both languages"],
+])("%s, stored with a pin and no mark, is JavaScript's with a warning until it is saved", (source, remedy) => {
+  const warnings = [];
+  const options = { onWarning: (warning) => warnings.push(warning) };
+  // Often enough for generated code to take over.
+  const loaded = Array.from({ length: 20 }, () => fromPlain(Doc, pinned(`(?i)${source}`), options).f);
+  expect(loaded).toEqual(Array(20).fill(new RegExp(source, "i")));
+  const warning = { code: "AMBIGUOUS_VALUE", path: "f", message: expect.stringContaining(remedy.replace('"', "")) };
+  expect(warnings).toEqual(Array(20).fill(warning));
+  const saved = encode(new Doc({ f: loaded[0] }), "json");
+  expect(decode(Doc, saved, "json", { onWarning: expect.unreachable }).f).toEqual(loaded[0]);
+});
+
+test("a pinned pattern that only Python compiles is Python's", () => {
+  expect(fromPlain(Doc, pinned("^[](]$"), { onWarning: expect.unreachable }).f.test("]")).toBe(true);
 });

@@ -17,7 +17,7 @@ class TracingHost extends ReaderHost {
     keys: readonly PathKey[],
     private readonly origins: Origins,
   ) {
-    const reader = new Reader(undefined, {}, { mayRewrite: true }, VIEWER);
+    const reader = new Reader(undefined, {}, { mayRewrite: true, isOurs: true }, VIEWER);
     reader.keys.push(...keys);
     super(reader);
   }

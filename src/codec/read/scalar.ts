@@ -6,7 +6,7 @@ import { hasForm } from "../../schema/accept.js";
 import { parseDate, parseTime } from "../../schema/calendar.js";
 import type { TypeNode } from "../../schema/type-node.js";
 import { firstReading, narrowInteger } from "../../tree/nodes.js";
-import { datetimeFromText, numberFromText, regexpFromText, rememberedText } from "../../tree/scalar-text.js";
+import { datetimeFromText, numberFromText, rememberedText } from "../../tree/scalar-text.js";
 import { textOf } from "./view.js";
 
 /** What a reader of one kind returns for a node that is not of that kind. */
@@ -58,8 +58,6 @@ function convert({ spec }: TypeNode, node: unknown): unknown {
       return parseDate(textOf(node) ?? "")?.text;
     case "time":
       return parseTime(textOf(node) ?? "")?.text;
-    case "regexp":
-      return textOf(node) === undefined ? undefined : regexpFromText(textOf(node) as string);
     case "string":
     case "path":
       return textOf(node);

@@ -21,6 +21,7 @@ import type { Table } from "../../tree/table.js";
 import { arrayToLists, readArray, storedArray } from "./array.js";
 import { readObject } from "./fields.js";
 import { readInstance } from "./instance.js";
+import { readPattern } from "./pattern.js";
 import type { Reader } from "./reader.js";
 import { NO_MATCH, readScalar } from "./scalar.js";
 import { readShortcuts } from "./shortcuts.js";
@@ -164,6 +165,8 @@ function readParts(type: TypeNode, node: unknown, owner: Definition, reader: Rea
       return readUnion(spec, node, owner, reader);
     case "custom":
       return readCustom(type, spec, node, owner, reader);
+    case "regexp":
+      return readPattern(node, reader);
     case "json": {
       const value = view(node, reader, owner.unknown === "keep" ? "order" : undefined);
       // A view may also hold arrays, instances and whatever a step made.
