@@ -10,7 +10,7 @@ import { Reader } from "../../codec/read/reader.js";
 import { view as viewOf } from "../../codec/read/view.js";
 import { VIEWER } from "../../codec/write/instance.js";
 import { definitionOfValue, descendsFrom, type VersionedConstructor } from "../../schema/definition.js";
-import { reachableClasses } from "../../schema/fingerprint.js";
+import { classesWithin } from "../../schema/usual-shape.js";
 import { ENVELOPE } from "../../tree/keys.js";
 import { traceMaps } from "./copies.js";
 import { describeInstance } from "./describe.js";
@@ -43,7 +43,9 @@ export class Store {
     readonly root: Y.Map<unknown>,
     private readonly limits: ReadOptions["limits"],
   ) {
-    const shaped = reachableClasses(Class[DEFINITION]).find(({ envelope }) => envelope !== undefined);
+    const shaped = classesWithin(Class)
+      .map((Held) => Held[DEFINITION])
+      .find(({ envelope }) => envelope !== undefined);
     if (shaped) {
       throw new DefinitionError(
         `${shaped.name} has the option envelope, but a Yjs document keeps versions in its own way. Use a class without it.`,
@@ -178,7 +180,7 @@ export class Store {
   #read(view: unknown, Class = this.Class): Reading {
     const warnings: Warning[] = [];
     const options = { limits: this.limits, onWarning: (warning: Warning) => warnings.push(warning) };
-    return { value: readDocument([Class], view, options, { mayRewrite: true }).value, warnings };
+    return { value: readDocument([Class], view, options, { mayRewrite: true, isOurs: true }).value, warnings };
   }
 
   #validate(value: object): Group {

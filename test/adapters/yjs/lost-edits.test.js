@@ -120,4 +120,8 @@ test("stored keys, recursive types and kept fields merge; an envelope of the cla
   expect(toPlain(one.snapshot)).toMatchObject({ extra: 7, "the root": { kids: [{ "n:0": 3, kids: [{ "n:0": 3 }] }] } });
   const Own = Versioned({ name: "Own", version: 1, envelope: { key: "v" }, fields: {} });
   expect(() => LiveDocument.create(new Own({}))).toThrow(/option envelope/);
+  const Base = Versioned({ name: "Base", version: 1, fields: {} });
+  Base.register(Base.extend({ name: "Sub", version: 1, fields: { own: Own } }));
+  const Holder = Versioned({ name: "Holder", version: 1, fields: { items: t.list(Base) } });
+  expect(() => LiveDocument.create(new Holder({ items: [] }))).toThrow(/Own has the option envelope/);
 });
