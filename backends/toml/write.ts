@@ -13,7 +13,7 @@ import {
   type TreeObject,
   toPointer,
 } from "hashpin/backend";
-import { bare, descriptionLines, holdsComments, isAtDefault } from "../comments.js";
+import { bare, descriptionLines, isAtDefault } from "../comments.js";
 
 // smol-toml's writer has no comments, drops the sign of -0, and cannot write 2 and 2.0 in one document.
 
@@ -82,7 +82,7 @@ function writeTable(table: TreeObject, prefix: string, lines: string[], enclosed
   );
   const hasEnvelope = enclosed || Object.hasOwn(table, ENVELOPE);
   // With no envelope to list the order of keys, a table that comes before a plain value goes on one line to keep it.
-  const keepsOrder = !hasEnvelope && prefix !== "" && !holdsComments(table);
+  const keepsOrder = !hasEnvelope && prefix !== "" && !entries.some(([, node]) => node instanceof Commented);
   const onOneLine = keepsOrder ? entries.findLastIndex(([, node]) => !tablesOf(node)) + 1 : 0;
   for (const [index, [key, node]] of entries.entries()) {
     if (index >= onOneLine && tablesOf(node)) continue;

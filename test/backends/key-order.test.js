@@ -1,4 +1,4 @@
-import { decode, encode, t } from "hashpin";
+import { decode, encode, t, toPlain } from "hashpin";
 import { inOrder } from "hashpin/backend";
 import { expect, test } from "vitest";
 import { BACKENDS } from "../support/backends.js";
@@ -72,3 +72,23 @@ test.each(BACKENDS.map((backend) => [backend.name, backend]))("%s keeps that ord
   const { rows } = decode(New, encode(new Old({ rows: Array(40).fill(row) }), backend), backend);
   expect([...rows[39].map.keys()]).toEqual(keys);
 });
+
+test("with no envelope, plain data refuses a Map whose order it would change", () => {
+  const Bare = classOf({ map: t.map(t.int(), t.int()) }, { envelope: false });
+  const of = (...keys) => new Bare({ map: new Map(keys.map((key) => [key, 0])) });
+  expect(() => toPlain(of(10, 2))).toThrow(/^map: .* Sort the Map/);
+  expect(toPlain(of(2, 10))).toEqual({ map: { 2: 0, 10: 0 } });
+  for (const format of ["json", "yaml", "toml", "msgpack"])
+    expect([...decode(Bare, encode(of(10, 2), format), format).map.keys()]).toEqual([10, 2]);
+});
+
+test.each([false, true])(
+  "with no envelope, TOML keeps a table before a plain value (comments: %s)",
+  (commentDefaults) => {
+    const item = t.union(t.int(), t.object({ n: t.int().describe("A count") }));
+    const Bare = classOf({ map: t.map(t.string(), item) }, { envelope: false });
+    const map = new Map().set("b", { n: 1 }).set("a", 2).set("1", { n: 3 });
+    const text = encode(new Bare({ map }), "toml", { commentDefaults });
+    expect([...decode(Bare, text, "toml").map.keys()]).toEqual(["b", "a", "1"]);
+  },
+);

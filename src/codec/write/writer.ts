@@ -104,6 +104,11 @@ export class Writer extends Walk {
 
   /** The same for a `Map`, whose order is part of its value. */
   inMapOrder(written: TreeObject, keys: readonly string[]): TreeObject {
+    if (!this.enclosed && !this.native.keyOrder && inOrder(written, keys) !== written) {
+      this.fail(
+        "this format puts keys such as 2 and 10 first and ascending, and there is no envelope to list this Map's order. Sort the Map, or save it as JSON, YAML, TOML or MessagePack.",
+      );
+    }
     if (!this.omitsNull || !this.enclosed) return this.inOrder(written, keys);
     const groups = keys.map((key) => groupOf(written[key]));
     const isKept =
