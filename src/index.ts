@@ -1,4 +1,8 @@
-// `hashpin` on Node.
+/**
+ * Classes, types, steps, and saving and loading. A browser has all of it but the functions that take a path.
+ *
+ * @module hashpin
+ */
 import { useBuiltIns } from "./io/built-ins.js";
 
 useBuiltIns();

@@ -1,4 +1,8 @@
-// `hashpin/json` on Node: the backend of plain.ts, which browsers get, with a faster way through long lists and dicts.
+/**
+ * The JSON backend. On Node it has a faster way through long lists and dicts than in browsers.
+ *
+ * @module hashpin/json
+ */
 import type { Backend, DecodeContext, Tree } from "hashpin/backend";
 import { jsonWithTablesTraits } from "../traits.js";
 import { OPEN_OBJECT } from "./bytes.js";

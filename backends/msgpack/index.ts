@@ -1,3 +1,8 @@
+/**
+ * The MessagePack backend.
+ *
+ * @module hashpin/msgpack
+ */
 import { type Backend, defineBackend } from "hashpin/backend";
 import { msgpackTraits } from "../traits.js";
 import { readMessagePack } from "./read.js";

@@ -1,3 +1,8 @@
+/**
+ * The TOML backend.
+ *
+ * @module hashpin/toml
+ */
 import { type Backend, type DecodeContext, decodeText, defineBackend } from "hashpin/backend";
 import { commentsBy } from "../comments.js";
 import { findLines } from "../lines.js";

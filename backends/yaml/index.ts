@@ -1,3 +1,8 @@
+/**
+ * The YAML backend.
+ *
+ * @module hashpin/yaml
+ */
 import { type Backend, decodeText, defineBackend } from "hashpin/backend";
 import { yamlTraits } from "../traits.js";
 import { linesOf, parseYaml } from "./read.js";

@@ -14,6 +14,7 @@ export interface Attrs {
 
 const isArray = (value: unknown): value is NDArray => isObject(value) && ARRAY_SOURCE in value;
 
+/** Whether an array has any attribute. */
 export function hasAttrs(array: NDArray): boolean {
   // An array made by an older copy of the package has no `attrs`.
   return Object.keys(array.attrs ?? {}).length > 0;

@@ -18,6 +18,7 @@ export interface DTypeData {
 
 /** An element type, by NumPy's name. Spelled out, because users' declaration files could not name a `keyof`. */
 export type DType = "bool" | `${"int" | "uint"}${8 | 16 | 32 | 64}` | `float${16 | 32 | 64}` | `complex${64 | 128}`;
+/** Any of the typed arrays that an `NDArray` can hold. */
 export type TypedArray = DTypeData[DType];
 
 export interface TypedArrayClass<A = TypedArray> {
@@ -45,6 +46,7 @@ const info = (Data: TypedArrayClass, kind: DTypeInfo["kind"], bytes: number): DT
 });
 
 // The first dtype listed for a typed array is the one that it stands for by itself.
+/** For each dtype: its typed array `Data`, its `bytes` in a file, and how many `parts` of `Data` one element takes. */
 export const DTYPES: Readonly<Record<DType, DTypeInfo>> = {
   int8: info(Int8Array, "i", 1),
   int16: info(Int16Array, "i", 2),
@@ -64,6 +66,7 @@ export const DTYPES: Readonly<Record<DType, DTypeInfo>> = {
 
 export const DTYPE_NAMES = Object.keys(DTYPES) as DType[];
 
+/** Whether a value is the name of a dtype. */
 export function isDType(name: unknown): name is DType {
   return typeof name === "string" && Object.hasOwn(DTYPES, name);
 }

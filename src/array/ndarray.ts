@@ -10,8 +10,11 @@ import { DTYPE_NAMES, DTYPES, type DType, type DTypeData, dtypeOfClass, isDType,
 import { roundToHalf } from "./float16.js";
 import { copySpans, elementCount, isShape, type Range, type Span, toSpans } from "./ranges.js";
 
+/** The value of `t.complex()`, and an element of a complex array. */
 export interface Complex {
+  /** The real part. */
   re: number;
+  /** The imaginary part. */
   im: number;
 }
 
@@ -24,7 +27,9 @@ export type Element<D extends DType> = D extends "int64" | "uint64"
 
 /** Where a lazy array's data lives. A backend implements it and passes it to `lazyArray`. */
 export interface ArraySource {
+  /** The dtype in which `read` gives elements. */
   readonly dtype: DType;
+  /** The length of each axis. */
   readonly shape: readonly number[];
   /** The backend's own note of where the data is. An array that is widened on load keeps it. */
   readonly origin?: unknown;
@@ -32,9 +37,11 @@ export interface ArraySource {
   read(spans: readonly Span[]): TypedArray;
   /** Makes the array live: edits go to the source, and nothing read is kept. */
   readonly live?: {
+    /** The axis that `append` makes longer. */
     readonly appendAxis: number;
     /** `rows` has the array's dtype and rank. The source's `shape` grows. */
     append(rows: NDArray): void;
+    /** Overwrites the selected elements with `data`, which is row-major. */
     write(spans: readonly Span[], data: TypedArray): void;
     /** Told of each copy that `data` hands out, whose edits would go nowhere. */
     lent?(data: TypedArray): void;
@@ -51,7 +58,9 @@ const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
  * image.get(1, 2); // 5
  */
 export class NDArray<D extends DType = DType, A extends object = object> {
+  /** The type of the elements, by NumPy's name. */
   declare readonly dtype: D;
+  /** The length of each axis. Asking for it does not read a lazy array. */
   declare readonly shape: readonly number[];
   /** Every element. A lazy array reads them on first use. */
   declare readonly data: DTypeData[D];
@@ -108,6 +117,7 @@ export class NDArray<D extends DType = DType, A extends object = object> {
     Object.defineProperties(this, NDArray.#properties);
   }
 
+  /** Makes `instanceof` hold for an array from another copy of the package too. */
   static [Symbol.hasInstance](value: unknown): boolean {
     return isObject(value) && ARRAY_SOURCE in value;
   }
@@ -134,6 +144,7 @@ export class NDArray<D extends DType = DType, A extends object = object> {
     return this.#attrs as A & Attrs;
   }
 
+  /** Replaces all the attributes. */
   set attrs(attrs: A & Attrs) {
     if (!isPlainObject(attrs)) throw invalid(`NDArray: expected a plain object as attrs, found ${show(attrs)}`);
     this.#attrs = attrs;

@@ -6,15 +6,20 @@ export type Range = readonly [start: number, stop: number, step?: number];
 
 /** A range made exact: `count` elements from `start`, `step` apart, all inside the axis. */
 export interface Span {
+  /** The first index. */
   readonly start: number;
+  /** How many indices are selected. */
   readonly count: number;
+  /** The distance between them. */
   readonly step: number;
 }
 
+/** The number of elements in an array of this shape. */
 export function elementCount(shape: readonly number[]): number {
   return shape.includes(0) ? 0 : shape.reduce((total, length) => total * length, 1);
 }
 
+/** Whether a value is a list of lengths that an array can have. */
 export function isShape(shape: unknown): shape is number[] {
   return Array.isArray(shape) && shape.length <= 32 && shape.every((size) => Number.isSafeInteger(size) && size >= 0);
 }

@@ -17,9 +17,15 @@ interface NDArrayConstructor {
 /** An n-dimensional array: a typed array in row-major order, with a shape and a dtype. */
 export interface NDArray<D extends DType = DType, A extends object = object> extends Implementation<D, A> {
   // Repeated, so that users' declaration files can name what they return.
-  /** A copy of a part, with the same rank and attributes. A lazy array reads only that part. */
+  /** A copy of a part, with the same rank and attributes. A range is `[start, stop, step?]`. A lazy array reads only that part. */
   slice(...ranges: Range[]): NDArray<D, A>;
   /** An array that shares these elements, with `attrs` as all its attributes. A lazy array stays unread. */
   withAttrs<B extends object>(attrs: B): NDArray<D, B>;
 }
+/**
+ * `new NDArray(data, shape?, dtype?)` shares `data`. With no shape it has one axis, and with no dtype that of `data`.
+ *
+ * @example
+ * const image = new NDArray(Uint16Array.of(0, 1, 2, 3, 4, 5), [2, 3]);
+ */
 export const NDArray = Implementation as NDArrayConstructor;

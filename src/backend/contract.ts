@@ -5,9 +5,11 @@ import type { Limits } from "../tree/limits.js";
 import type { NativeKind, TreeObject } from "../tree/nodes.js";
 import type { EncodeOptions, ReadOptions } from "./options.js";
 
+/** What a backend is told about a save. */
 export interface EncodeContext {
   /** The schema of the root's class. */
   readonly schema: Schema;
+  /** The options of the call, including any that only this backend knows. */
   readonly options: Readonly<EncodeOptions>;
   /** What `rememberSource` tied to the tree that the value was loaded from. */
   readonly source?: Source | undefined;
@@ -15,11 +17,15 @@ export interface EncodeContext {
   readonly file: string | undefined;
 }
 
+/** What a backend is told about a load. */
 export interface DecodeContext {
   /** The schema of the class asked for. There is none in `peek`, or in `loadAny` with several classes. */
   readonly schema: Schema | undefined;
+  /** The options of the call, including any that only this backend knows. */
   readonly options: Readonly<ReadOptions>;
+  /** The file that is being loaded, if any. */
   readonly file: string | undefined;
+  /** The limits of the call, with the defaults filled in. */
   readonly limits: Readonly<Limits>;
   /** Whether nobody else holds the bytes, so that arrays may be views of them. */
   readonly ownsBytes: boolean;
@@ -34,7 +40,11 @@ export function storeByColumn(from: Tables["from"]): Tables {
   return { from };
 }
 
-/** What a file holds beside its values. */
+/**
+ * What a file holds beside its values.
+ *
+ * @inline
+ */
 export interface Survey {
   /** The options under which a save is laid out like the file, such as its compression. */
   readonly keep?: EncodeOptions;
@@ -44,9 +54,11 @@ export interface Survey {
 
 /** What the codec must know of a backend to build its tree. */
 export interface BackendTraits {
+  /** What the option `backend` calls it, and what errors call the format. */
   readonly name: string;
   /** Such as `[".yaml", ".yml"]`. Matched in any letter case. */
   readonly extensions: readonly string[];
+  /** What the format stores in a way of its own. Anything else arrives in the JSON form. */
   readonly native?: readonly NativeKind[];
   /** The format has no null, so a nullable field that is missing and has no default is null. */
   readonly omitsNull?: boolean;

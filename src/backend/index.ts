@@ -1,4 +1,8 @@
-// `hashpin/backend`: all that a backend needs, and all that the built-in ones use.
+/**
+ * All that a backend needs, and all that the built-in ones use.
+ *
+ * @module hashpin/backend
+ */
 
 export { hasAttrs } from "../array/attrs.js";
 export { bytesToElements, elementsToBytes } from "../array/bytes.js";

@@ -5,6 +5,7 @@ import type { Limits } from "../tree/limits.js";
 export interface SelectOptions {
   /** Takes these alone. On load, the others get their defaults, and one that has none is an error. */
   only?: readonly string[];
+  /** Takes all but these. */
   omit?: readonly string[];
 }
 
@@ -14,6 +15,7 @@ export interface ReadOptions extends SelectOptions {
   assumeVersion?: number;
   /** Receives warnings, which otherwise go to `console.warn`. */
   onWarning?: (warning: Warning) => void;
+  /** Changes the bounds on what a document may cost. */
   limits?: Partial<Limits>;
   /** Arrays to read now rather than on first use: dotted field paths, or `"*"` for all. */
   preload?: "*" | readonly string[];
@@ -51,9 +53,11 @@ export interface WriteOptions extends SelectOptions {
   sharedRefs?: boolean;
   /** Receives warnings about these options, which otherwise go to `console.warn`. */
   onWarning?: (warning: Warning) => void;
+  /** Changes the bounds on what a document may cost. A save heeds `depth`. */
   limits?: Partial<Limits>;
 }
 
+/** @inline */
 export type CompressionName = "none" | "gzip" | "zstd" | "lzf" | "blosc";
 
 /** Options of `encode`. A backend ignores those of other formats. */

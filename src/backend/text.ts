@@ -52,6 +52,7 @@ export function decodeText(bytes: Uint8Array, { options }: Pick<DecodeContext, "
   return text;
 }
 
+/** The error for a document with nothing in it. */
 export function emptyFile(): BackendError {
   return new BackendError("the file is empty. Restore it from a copy, or delete it to start anew.");
 }

@@ -9,11 +9,13 @@ export interface Issue {
   readonly path: string;
   /** The same place, one key a step. */
   readonly keys: readonly PathKey[];
+  /** What was expected and what was found, without the path. */
   readonly message: string;
   /** The line, when the value came from a text format. */
   readonly line?: number;
 }
 
+/** @inline */
 export interface ErrorDetails {
   file?: string | undefined;
   path?: string | undefined;
@@ -28,6 +30,7 @@ export function printable(text: string): string {
   );
 }
 
+/** Keys as errors spell them: `probes[2].gain`. */
 export function formatPath(keys: readonly PathKey[]): string {
   let text = "";
   for (const key of keys) {
@@ -58,10 +61,13 @@ export function placed(...parts: (string | undefined)[]): string {
 
 /** The base of every error that hashpin throws. */
 export class HashpinError extends Error {
+  /** The name of the error's class. */
   override name = "HashpinError";
   /** Stable across releases, unlike the message. */
   readonly code: string = "HASHPIN";
+  /** The file that was being read or written, if any. */
   declare readonly file?: string;
+  /** The place in the value, as in `probes[2].gain`. Absent for the root. */
   declare readonly path?: string;
 
   constructor(message: string, { file, path, cause }: ErrorDetails = {}) {
@@ -92,8 +98,11 @@ export class HashMismatchError extends HashpinError {
   override readonly code = "HASH_MISMATCH";
 
   constructor(
+    /** The stored name of the class. */
     readonly className: string,
+    /** The `hash` that the class declares. */
     readonly pinned: string,
+    /** The pin that its fields give now. */
     readonly computed: string,
   ) {
     super(
@@ -111,6 +120,7 @@ export class ValidationError extends HashpinError {
   override readonly code = "VALIDATION";
 
   constructor(
+    /** Everything that is wrong. The message shows the first ten. */
     readonly issues: readonly Issue[],
     details: ErrorDetails = {},
   ) {
@@ -135,6 +145,7 @@ export class MigrationError extends HashpinError {
 
   constructor(
     message: string,
+    /** The version that the failed step upgrades from. */
     readonly fromVersion: number,
     details?: ErrorDetails,
   ) {

@@ -34,6 +34,7 @@ export function originOf(array: object): unknown {
   return origins.get(array);
 }
 
+/** Gives an array the origin that `originOf` then tells, and returns that array. */
 export function withOrigin<T extends object>(array: T, origin: unknown): T {
   if (origin !== undefined) origins.set(array, origin);
   return array;

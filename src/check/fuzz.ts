@@ -20,6 +20,7 @@ import { Follower } from "./follow.js";
 import { changedAt } from "./sample-paths.js";
 import { type Fault, Trial } from "./trial.js";
 
+/** @inline */
 export interface FuzzSettings {
   /** The same seed gives the same samples. Default 1. */
   readonly seed?: number | undefined;
@@ -31,6 +32,7 @@ export interface FuzzSettings {
   readonly waive?: readonly Waiver[] | undefined;
 }
 
+/** @inline */
 export interface Waiver {
   /** The stored name. */
   readonly class: string;

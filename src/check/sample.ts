@@ -15,6 +15,7 @@ import type { Field } from "../schema/type-node.js";
 import { Walk } from "../schema/walk.js";
 import { DocumentSamples } from "./document-samples.js";
 
+/** @inline */
 export interface SampleOptions<Instance> {
   /** The same seed gives the same instance. Default 1. */
   readonly seed?: number;

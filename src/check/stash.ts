@@ -12,6 +12,7 @@ import { type FilePath, toFile } from "../io/paths.js";
 import { save } from "../io/save.js";
 import { classOfValue, requireClass, type VersionedConstructor } from "../schema/definition.js";
 
+/** @inline */
 export interface StashOptions {
   /** The folder of the stash. Default: `hashpin.samples` beside the nearest package.json. */
   readonly stash?: FilePath | undefined;

@@ -22,6 +22,7 @@ import { withVersionKey } from "./write/shape.js";
 import { writeUntyped } from "./write/value.js";
 import { toNatives, Writer } from "./write/writer.js";
 
+/** Options of `migratePlain`. */
 export interface MigratePlainOptions extends Pick<ReadOptions, "assumeVersion" | "limits" | "onWarning"> {
   /** The version to stop at. Default: that of the class. */
   readonly to?: number;

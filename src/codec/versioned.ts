@@ -26,12 +26,15 @@ import type { Fields, Inputs, Values } from "../schema/type.js";
 import { Walk } from "../schema/walk.js";
 import { fromPlain, issuesOf } from "./plain.js";
 
+/** What `Versioned` and `extend` take. */
 export interface ClassOptions<F extends Fields = Fields> {
   /** The stored name. It is never derived from the name of the JavaScript class. */
   name: string;
+  /** A whole number. Raise it, and add a step, when old files need converting. */
   version: number;
   /** The pin: checked against the fields when the class is defined. */
   hash?: string;
+  /** What an instance holds and stores: a type from `t`, or a class, under each name. */
   fields: F;
   /** Steps, each keyed by the version that it upgrades from. */
   migrations?: Readonly<Record<number, MigrationStep>>;
@@ -52,8 +55,11 @@ export interface ClassOptions<F extends Fields = Fields> {
   unversioned?: number | ((raw: Untyped) => { version: number; data?: unknown });
   /** Steps that `asVersion` uses to write for older readers. A load never uses them. */
   downgrades?: readonly {
+    /** The version that the step is given. */
     from: number;
+    /** The older version that it makes. */
     to: number;
+    /** A step of any form. Its functions get the option `context` as their last argument. */
     step: MigrationStep<ContextOr<Untyped>>;
     /** The stored name at version `to`, if it was another. */
     name?: string;
@@ -77,6 +83,7 @@ type Extended<Base, Added> = [keyof Base & keyof Added] extends [never]
 /** What `Versioned` and `extend` return: a class to extend. */
 export interface VersionedClass<Instance, Input> {
   new (...fields: ConstructorArguments<Input>): Instance;
+  /** The name, version, pin, fingerprint and fields, as frozen data. */
   readonly schema: Schema;
   /** Standard Schema: plain data in, a migrated instance out. */
   readonly "~standard": StandardSchema<unknown, Instance>["~standard"];

@@ -30,6 +30,7 @@ import { classesWithin } from "../schema/usual-shape.js";
 import { holdsLock, withLock } from "./lock.js";
 import { type Snapshot, Store } from "./store.js";
 
+/** Options of `configFile`. */
 export interface ConfigOptions<Instance>
   extends Pick<ReadOptions, "assumeVersion" | "onWarning" | "limits" | "encoding">,
     Pick<SaveOptions, "backend" | "indent" | "commentDefaults" | "sharedRefs"> {
@@ -43,6 +44,7 @@ export interface ConfigOptions<Instance>
   lockTimeout?: number;
 }
 
+/** One value in a file that people edit and several processes share. */
 export interface ConfigFile<Instance> {
   /** Absolute, with `~` expanded. */
   readonly path: string;

@@ -1,4 +1,8 @@
-// `hashpin/config`: a settings file that upgrades itself.
+/**
+ * A settings file that upgrades itself.
+ *
+ * @module hashpin/config
+ */
 import { useBuiltIns } from "../io/built-ins.js";
 
 useBuiltIns();

@@ -1,4 +1,8 @@
-// `hashpin/export`: a class as a schema or a type of another language.
+/**
+ * A class as a schema or a type of another language.
+ *
+ * @module hashpin/export
+ */
 import type { Untyped } from "../schema/steps.js";
 import type { ClassOf } from "../schema/type.js";
 import { avroOf } from "./avro/schema.js";

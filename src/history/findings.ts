@@ -13,11 +13,15 @@ export interface Finding {
   readonly version?: number;
   /** The field, where it is about one. */
   readonly path?: string;
+  /** What is wrong. */
   readonly message: string;
+  /** What to do about it. */
   readonly remedy: string;
   /** A minimal document that shows the fault, as JSON data. */
   readonly input?: unknown;
+  /** The source module or the stashed file that it is about. */
   readonly file?: string;
+  /** The line in that file. */
   readonly line?: number;
 }
 
@@ -53,7 +57,10 @@ export class HistoryError extends HashpinError {
   override name = "HistoryError";
   override readonly code = "HISTORY";
 
-  constructor(readonly findings: readonly Finding[]) {
+  constructor(
+    /** Everything that the check found. */
+    readonly findings: readonly Finding[],
+  ) {
     super(findings.map(findingText).join("\n"));
   }
 }

@@ -47,10 +47,13 @@ export type RuleId =
 
 /** One difference between two schemas. */
 export interface Change {
+  /** The id of the rule that judged it, such as `"type-widened"`. Ids are stable. */
   readonly rule: RuleId;
+  /** What has happened at the path. */
   readonly kind: "added" | "removed" | "changed";
   /** The field, as in `probes[].gain`. Empty for the class itself. */
   readonly path: string;
+  /** The change in words. */
   readonly message: string;
   /** New code reading old files. */
   readonly backward: Verdict;

@@ -3,6 +3,7 @@ import { isUrl } from "../base/brands.js";
 import { BackendError } from "../base/errors.js";
 import { show } from "../base/show.js";
 
+/** @inline */
 export type FilePath = string | URL;
 
 export function toFile(path: FilePath): string {

@@ -17,6 +17,7 @@ import type { Fields, Inputs, Values } from "../schema/type.js";
 
 /** The result of `migration()` or `migration.typed`. */
 export interface BuiltStep {
+  /** @hidden */
   readonly [OPERATIONS]: unknown;
 }
 
@@ -32,7 +33,9 @@ export interface Migration extends BuiltStep {
   rename(from: string, to: string): Migration;
   /** Gives old data a value for a new field. A value that is already there stays. */
   add(field: string, valueOrFactory: unknown): Migration;
+  /** Removes a field, with its value. */
   drop(field: string): Migration;
+  /** Replaces a field's value with what `convert` makes of it. */
   convert(field: string, convert: (value: Untyped) => unknown): Migration;
   /** Computes a new field from others, which stay. */
   derive(field: string, from: string | readonly string[], compute: Convert): Migration;

@@ -7,13 +7,17 @@ export interface MigrationEvent {
   readonly name: string;
   /** The version that it was stored at. */
   readonly fromVersion: number;
+  /** The version of the class. */
   readonly toVersion: number;
+  /** The file that is being loaded, if any. */
   readonly file: string | undefined;
   /** Where the instance is in its document. Empty for the root. */
   readonly path: string;
 }
 
+/** What `observeMigrations` calls. */
 export interface MigrationHooks {
+  /** The steps are about to run. */
   before?(event: MigrationEvent): void;
   /** The steps have run. Validation comes next. */
   after?(event: MigrationEvent): void;
@@ -49,9 +53,11 @@ export function observeFailure(event: MigrationEvent, failure: () => unknown): v
   for (const { hooks } of state.observers as { hooks: MigrationHooks }[]) hooks.error?.({ ...event, error: failure() });
 }
 
+/** What `countMigrations` returns. */
 export interface MigrationCounter {
   /** Instances met at an old version, by class name and stored version: `{ Scan: { 1: 40, 2: 3 } }`. */
   readonly counts: Readonly<Record<string, Readonly<Record<number, number>>>>;
+  /** Ends the counting. `counts` stays as it is. */
   stop(): void;
 }
 

@@ -13,11 +13,13 @@ export interface ArrayOptions {
 
 /** Options of `resumeRecording`. `compression` and `arrays` apply to the arrays that are new. */
 export interface ResumeOptions {
+  /** The filter of new arrays. Default `"none"`. */
   compression?: CompressionName | { name: CompressionName; level?: number };
   /** By dotted field path, in which `*` stands for any key or index. */
   arrays?: Readonly<Record<string, ArrayOptions>>;
   /** Milliseconds from an edit to the flush that follows by itself. Default 1,000; `Infinity` leaves it to you. */
   flushInterval?: number;
+  /** Changes the bounds on what a document may cost. */
   limits?: Partial<Limits>;
   /** Receives the warnings of the load that a resume begins with. */
   onWarning?: (warning: Warning) => void;

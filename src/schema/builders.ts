@@ -60,13 +60,21 @@ function orNothing(given: FieldType, kind: "null" | "undefined", builder: string
 export const t = {
   /** A safe integer. A larger stored one is an error, never rounded. */
   int: (): Type<number> => make({ kind: "int" }),
+  /** An integer of any size. It has the same pin as `t.int()`. */
   bigint: (): Type<bigint> => make({ kind: "bigint" }),
+  /** Any number, with NaN, the infinities and -0. */
   float: (): Type<number> => make({ kind: "float" }),
+  /** Text. */
   string: (): Type<string> => make({ kind: "string" }),
+  /** True or false. */
   boolean: (): Type<boolean> => make({ kind: "boolean" }),
+  /** Null alone. For a value or null, use `t.nullable`. */
   null: (): Type<null> => make({ kind: "null" }),
+  /** A `Uint8Array`. Text formats store it as base64. */
   bytes: (): Type<Uint8Array> => make({ kind: "bytes" }),
+  /** A complex number, as `{ re, im }`. */
   complex: (): Type<Complex> => make({ kind: "complex" }),
+  /** A `Date`. One that is loaded and not changed keeps its stored offset and microseconds. */
   datetime: (): Type<Date> => make({ kind: "datetime" }),
   /** ISO text, such as `"2024-02-29"`. */
   date: (): Type<string> => make({ kind: "date" }),
@@ -76,25 +84,34 @@ export const t = {
   duration: (): Type<number> => make({ kind: "duration" }),
   /** Text, such as `"19.90"`, so that no digit is lost. */
   decimal: (): Type<string> => make({ kind: "decimal" }),
+  /** A UUID, as text with hyphens. */
   uuid: (): Type<string> => make({ kind: "uuid" }),
+  /** A path, as text. It is stored as it is, and is a `Path` in Python. */
   path: (): Type<string> => make({ kind: "path" }),
+  /** A `RegExp`, with its flags. */
   regexp: (): Type<RegExp> => make({ kind: "regexp" }),
   /** Any JSON value. Integers past 2^53 are `bigint`s. */
   json: (): Type<JsonValue> => make({ kind: "json" }),
 
+  /** An array of any length. */
   list: <T extends FieldType>(item: T): Type<ValueOf<T>[], InputOf<T>[]> =>
     make({ kind: "list", item: toNode(item, "t.list") }),
+  /** A `Set`. It is stored sorted. */
   set: <T extends FieldType>(item: T): Type<Set<ValueOf<T>>, Set<InputOf<T>>> =>
     make({ kind: "set", item: toNode(item, "t.set") }),
+  /** A `ReadonlySet`, which is a `frozenset` in Python. */
   frozenset: <T extends FieldType>(item: T): Type<ReadonlySet<ValueOf<T>>, ReadonlySet<InputOf<T>>> =>
     make({ kind: "frozenset", item: toNode(item, "t.frozenset") }),
+  /** A readonly array of any length, which is a tuple in Python. */
   tupleOf: <T extends FieldType>(item: T): Type<readonly ValueOf<T>[], readonly InputOf<T>[]> =>
     make({ kind: "tupleOf", item: toNode(item, "t.tupleOf") }),
+  /** An array with one item of each of these types, in this order. */
   tuple: <T extends FieldType[]>(
     ...items: T
   ): Type<{ [K in keyof T]: ValueOf<T[K]> }, { [K in keyof T]: InputOf<T[K]> }> =>
     make({ kind: "tuple", items: items.map((item) => toNode(item, "t.tuple")) }),
 
+  /** A plain object with any keys. For keys that are not text, or whose order matters, use `t.map`. */
   record: <V extends FieldType>(value: V): Type<Record<string, ValueOf<V>>, Record<string, InputOf<V>>> =>
     make({ kind: "record", key: new TypeNode({ kind: "string" }), value: toNode(value, "t.record") }),
 
@@ -114,14 +131,17 @@ export const t = {
   object: <F extends Fields>(fields: F): Type<ObjectValue<F>, Inputs<F>> =>
     make({ kind: "object", fields: requireFields(fields, "t.object") }),
 
+  /** One of several types, which must differ once they are stored. */
   union: <T extends FieldType[]>(...members: T): Type<ValueOf<T[number]>, InputOf<T[number]>> =>
     typed(unionOf(members.map((member) => toNode(member, "t.union")))),
+  /** The type, or null. The field is still required: to leave it out, add a default or use `t.optional`. */
   nullable: <T extends FieldType>(type: T): Type<ValueOf<T> | null, InputOf<T> | null> =>
     orNothing(type, "null", "t.nullable"),
   /** May be left out, and is then `undefined`. */
   optional: <T extends FieldType>(type: T): Type<ValueOf<T> | undefined, InputOf<T> | undefined> =>
     orNothing(type, "undefined", "t.optional"),
 
+  /** One of these texts, whole numbers, booleans or null. As a field, it tells the members of a union apart. */
   literal<const V extends LiteralValue[]>(...values: V): Type<V[number]> {
     const allowed = (value: unknown): boolean =>
       value === null || typeof value === "boolean" || Number.isSafeInteger(value);
@@ -145,6 +165,7 @@ export const t = {
     return make({ kind: "enum", name: requireName(name, "t.enum"), values });
   },
 
+  /** An `NDArray` of this dtype, or of any. From HDF5 it is read on first use. */
   ndarray<D extends DType = DType>(dtype?: D): Type<NDArray<D>> {
     if (dtype === undefined || isDType(dtype)) return make({ kind: "ndarray", dtype });
     throw new DefinitionError(`t.ndarray: expected one of ${DTYPE_NAMES.join(", ")}, found ${show(dtype)}`);

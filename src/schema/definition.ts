@@ -8,6 +8,7 @@ import { state } from "./state.js";
 import type { Step } from "./steps.js";
 import type { Field } from "./type-node.js";
 
+/** @inline */
 export type UnknownPolicy = "preserve" | "keep" | "ignore" | "error";
 export type Unversioned = number | ((raw: unknown) => { version: number; data?: unknown });
 

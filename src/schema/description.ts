@@ -43,12 +43,15 @@ export type TypeDescription = Shape & {
 
 /** What a class stores, as frozen JSON data. */
 export interface Schema {
+  /** The stored name. */
   readonly name: string;
+  /** The current version. */
   readonly version: number;
   /** The computed pin. */
   readonly hash: string;
   /** A digest that also covers enum members, constraints and nested classes. Computed on first use. */
   readonly fingerprint: string;
+  /** The description of each field, inherited ones too. */
   readonly fields: FieldDescriptions;
 }
 

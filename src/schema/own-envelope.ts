@@ -1,7 +1,11 @@
 import { isPlainObject } from "../base/objects.js";
 import { didYouMean, show } from "../base/show.js";
 
-/** The class option `envelope`: where a format that already exists has its version. */
+/**
+ * The class option `envelope`: where a format that already exists has its version.
+ *
+ * @inline
+ */
 export interface OwnEnvelope {
   /** The key that holds the version. It is not a field. */
   readonly key: string;

@@ -13,7 +13,11 @@ type StepResult = (StepData & { then?: never }) | undefined | void;
 /** May change its own copy of the data, or return a new object or an instance of a subclass. Never a promise. */
 export type StepFunction<Context = undefined> = (data: StepData, context: Context) => StepResult;
 
-/** One operation of a JSON Patch (RFC 6902). */
+/**
+ * One operation of a JSON Patch (RFC 6902).
+ *
+ * @inline
+ */
 export type PatchOperation =
   | { readonly op: "add" | "replace" | "test"; readonly path: string; readonly value: unknown }
   | { readonly op: "move" | "copy"; readonly path: string; readonly from: string }

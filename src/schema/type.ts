@@ -18,10 +18,13 @@ export interface Type<Value = unknown, Input = Value> {
   alias(...names: string[]): Type<Value, Input>;
   /** The key that the field is stored under, of any spelling, in place of its name. */
   storedAs(key: string): Type<Value, Input>;
+  /** Text for `commentDefaults` and for exported schemas. */
   describe(text: string): Type<Value, Input>;
   /** The least value of a number, or the least length of a text, bytes or a collection. */
   min(bound: number | bigint): Type<Value, Input>;
+  /** The greatest number, or the greatest length of a text, bytes or a collection. */
   max(bound: number | bigint): Type<Value, Input>;
+  /** A pattern that the text must match. */
   pattern(pattern: RegExp): Type<Value, Input>;
   /** Declares some of the attributes of a `t.ndarray`. Any others are kept as they are. */
   attrs<F extends Fields, D extends DType, A extends object, Given>(
@@ -42,6 +45,7 @@ export interface Type<Value = unknown, Input = Value> {
 /** A versioned class whose instances are `Instance`. */
 export interface ClassOf<Instance> {
   new (fields: never): Instance;
+  /** The name, version, pin, fingerprint and fields, as frozen data. */
   readonly schema: Schema;
 }
 
@@ -86,4 +90,5 @@ export type ObjectValue<F> = WithOptional<Values<F>>;
 /** The argument of a constructor: fields that are optional or have a default may be left out. */
 export type Inputs<F> = WithOptional<{ -readonly [K in keyof F]: InputOf<F[K]> }>;
 
+/** The value of `t.json()`. An integer past 2^53 is a `bigint`. */
 export type JsonValue = null | boolean | number | bigint | string | JsonValue[] | { [key: string]: JsonValue };

@@ -19,6 +19,7 @@ export interface RecordError extends HashpinError, Position {
   readonly record: unknown;
 }
 
+/** The option that every call on records has. */
 export interface BadRecordOptions {
   /**
    * What a bad record does. `"stop"` (default) throws its error. `"skip"` warns, `"collect"` adds the error to

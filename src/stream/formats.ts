@@ -1,6 +1,7 @@
 import { BackendError } from "../base/errors.js";
 import { show } from "../base/show.js";
 
+/** @inline */
 export type RecordFormat = "jsonl" | "msgpack";
 
 export interface FormatOptions {

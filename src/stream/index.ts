@@ -1,4 +1,8 @@
-// `hashpin/stream`: sequences of records, of any versions and any length.
+/**
+ * Sequences of records, of any versions and any length.
+ *
+ * @module hashpin/stream
+ */
 import { useBuiltIns } from "../io/built-ins.js";
 
 useBuiltIns();

@@ -6,6 +6,7 @@ import { isObject } from "../base/objects.js";
 import { show } from "../base/show.js";
 import { isWellFormed } from "../base/unicode.js";
 
+/** @inline */
 export type Chunks = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>;
 
 export function isIterable(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {

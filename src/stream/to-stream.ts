@@ -1,7 +1,11 @@
 import { finished, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 
-/** A Node `Writable` or a web `WritableStream`. */
+/**
+ * A Node `Writable` or a web `WritableStream`.
+ *
+ * @inline
+ */
 export type Sink = { write(chunk: Uint8Array): unknown } | { getWriter(): unknown };
 
 type Chunks = AsyncIterable<Uint8Array>;

@@ -21,9 +21,14 @@ import { definitionOfClass, requireClass, type VersionedConstructor } from "../s
 import type { Schema } from "../schema/description.js";
 import type { ClassOf } from "../schema/type.js";
 
-/** A class, or a list or module of classes. The classes that they can hold count too. */
+/**
+ * A class, or a list or module of classes. The classes that they can hold count too.
+ *
+ * @inline
+ */
 export type Classes = ClassOf<object> | readonly ClassOf<object>[] | Readonly<Record<string, unknown>>;
 
+/** @inline */
 export interface LockOptions {
   /** The lock file, or its parsed content. Default: `hashpin.lock.json` beside the nearest package.json. */
   readonly lock?: FilePath | object | undefined;

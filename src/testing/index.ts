@@ -1,4 +1,8 @@
-// `hashpin/testing`: checks that throw, and so work under any test runner.
+/**
+ * Checks that throw, and so work under any test runner.
+ *
+ * @module hashpin/testing
+ */
 import { useBuiltIns } from "../io/built-ins.js";
 
 useBuiltIns();

@@ -14,7 +14,9 @@ import { definitionOfValue, fieldsOf, requireClass, type VersionedConstructor } 
 import type { ClassOf } from "../schema/type.js";
 import { ENVELOPE } from "../tree/keys.js";
 
+/** One example for `testMigration`. */
 export interface MigrationCase {
+  /** What a failure calls the case. */
   readonly name?: string;
   /** The stored fields of an old file. It needs no envelope. */
   readonly input: Readonly<Record<string, unknown>>;

@@ -8,6 +8,7 @@ import { type Dict, isPlainObject } from "../base/objects.js";
 import { attrsFromJson, attrsToJson } from "./attrs-json.js";
 import { firstReading, type TreeObject } from "./nodes.js";
 
+/** An array in the form that JSON stores: its dtype, shape and attributes, and its elements as base64 of an npz. */
 export function arrayToJson(array: NDArray): TreeObject {
   return {
     __ver_ndarray__: true,

@@ -8,7 +8,9 @@ import type { Table } from "./table.js";
 /** A dict whose values are stored by column. Its one reading is that dict, which is built when it is asked for. */
 export class KeyedTable extends Ambiguous {
   constructor(
+    /** The keys of the dict, in order. */
     readonly keys: readonly string[],
+    /** One row for each key. */
     readonly values: Table,
   ) {
     super([]);
@@ -30,6 +32,7 @@ export class KeyedTable extends Ambiguous {
     );
   }
 
+  /** The dict, so that `JSON.stringify` writes that. */
   toJSON(): Tree {
     return this.readings[0];
   }

@@ -46,6 +46,7 @@ export function parserDepth({ depth }: Limits): number {
   return depth + 100;
 }
 
+/** The error for data that is nested past `limits.depth`. */
 export function tooDeep(limits: Limits, keys?: readonly PathKey[]): LimitError {
   return pastLimit("depth", limits, "the data is nested too deeply", keys);
 }

@@ -24,6 +24,7 @@ export type Tree =
   | Commented
   | Ambiguous;
 
+/** An instance, a dict or a `t.object` in a tree. */
 export interface TreeObject {
   [key: string]: Tree;
 }
@@ -65,13 +66,18 @@ export type NativeKind =
 
 /** A float whose value is whole, -0 included, for formats that tell `2.0` from `2`. */
 export class Float {
-  constructor(readonly value: number) {}
+  constructor(
+    /** A safe integer, or -0. */
+    readonly value: number,
+  ) {}
 }
 
 /** A sequence whose declared element type is known even when it is empty. A complex number is its two parts. */
 export class Vector {
   constructor(
+    /** The type of every element. */
     readonly kind: "int" | "float" | "str" | "bool" | "complex",
+    /** The elements. */
     readonly values: readonly (number | bigint | string | boolean)[],
     /** Whether it is one of several things that its place may hold, null among them. */
     readonly isInUnion = false,
@@ -81,8 +87,11 @@ export class Vector {
 /** A field with its description. One that is at its default is written as a comment. */
 export class Commented {
   constructor(
+    /** The field's stored form. */
     readonly value: Tree,
+    /** What `.describe` gave its type. */
     readonly description: string | undefined,
+    /** Whether the field would load the same if it were left out. */
     readonly atDefault: boolean,
   ) {}
 }
@@ -93,7 +102,9 @@ export class Commented {
  */
 export class Ambiguous {
   constructor(
+    /** What it may mean, the likeliest first. */
     readonly readings: readonly Tree[],
+    /** Advice for an error. */
     readonly hint?: string,
   ) {}
 }
@@ -112,6 +123,7 @@ export class Deferred extends Ambiguous {
 
   constructor(
     read: () => Tree,
+    /** Whether it will read as a `Table`. */
     readonly isTable = false,
   ) {
     super([]);

@@ -32,17 +32,21 @@ export type Column =
 export class Table extends Rows {
   /** Refuses columns that do not hold `length` rows, so a damaged length never sizes an allocation. */
   constructor(
+    /** The number of rows. */
     readonly length: number,
+    /** The values of all the rows. */
     readonly column: Column,
   ) {
     super();
     if (!holdsData(column, length) || column.kind === "absent") throw damaged("it holds no data");
   }
 
+  /** Builds the list that the table stands for. */
   rows(): Tree[] {
     return expand(this.column, this.length) as Tree[];
   }
 
+  /** The rows, so that `JSON.stringify` writes those. */
   toJSON(): Tree[] {
     return this.rows();
   }
@@ -164,6 +168,7 @@ export function expand(column: Column, length: number): (Tree | undefined)[] {
   }
 }
 
+/** Whether a tree has a `Table` or a `KeyedTable` at any depth. */
 export function holdsTable(tree: unknown): boolean {
   if (tree instanceof Deferred) return tree.isTable;
   if (typeof tree !== "object" || tree instanceof Table) return tree instanceof Table;

@@ -10,9 +10,13 @@ import { DEFAULT_OPTIONS, Engine } from "./engine.js";
 
 /** Options of class-transformer that choose which properties a class emits. */
 export interface TransformOptions {
+  /** Converts only the properties of these groups, and those with none. */
   groups?: string[];
+  /** What `since` and `until` of `@Expose` are compared with. It has no tie to the stored version. */
   version?: number;
+  /** Whether a property with no decorator is converted. */
   strategy?: "excludeAll" | "exposeAll";
+  /** Leaves out the properties whose names start with one of these. */
   excludePrefixes?: string[];
 }
 

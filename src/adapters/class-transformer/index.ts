@@ -1,4 +1,8 @@
-// `hashpin/class-transformer`
+/**
+ * Versions and files for classes that use class-transformer.
+ *
+ * @module hashpin/class-transformer
+ */
 import { DefinitionError } from "../../base/errors.js";
 import { DEFINITION } from "../../base/marks.js";
 import { show } from "../../base/show.js";

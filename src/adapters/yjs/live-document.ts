@@ -16,6 +16,7 @@ import { type Match, removeAll, select, selectToSet } from "./json-path.js";
 import { editsDeletedUnseen, writeEdit } from "./lost-edits.js";
 import { type Reading, Store, subjectOf } from "./store.js";
 
+/** Options of `LiveDocument.create` and `LiveDocument.open`. */
 export interface LiveOptions extends Pick<ReadOptions, "onWarning" | "limits"> {
   /** The name of the root Y.Map, so that one Y.Doc can hold several values. Default `"hashpin"`. */
   key?: string;
@@ -149,6 +150,7 @@ export class LiveDocument<Value extends object> {
     });
   }
 
+  /** Deletes all that a JSONPath selects, as one validated transaction. Gives the number of matches. */
   remove(path: string): number {
     return this.#editAt(select, path, removeAll);
   }
@@ -185,6 +187,7 @@ export class LiveDocument<Value extends object> {
     return Y.encodeStateAsUpdate(this.doc, stateVector);
   }
 
+  /** What this peer has. Another passes it to `encodeUpdate`, to send only the rest. */
   stateVector(): Uint8Array {
     return Y.encodeStateVector(this.doc);
   }

@@ -1,4 +1,8 @@
-// `hashpin/compiled`: importing it turns on generated code. On Node, `hashpin` does so itself.
+/**
+ * Importing it turns on generated code in a browser. On Node, `hashpin` does so itself.
+ *
+ * @module hashpin/compiled
+ */
 import { accelerate } from "./accelerate.js";
 
 accelerate();

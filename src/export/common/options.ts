@@ -1,5 +1,6 @@
 /** Something in a class that the target cannot express. */
 export interface ExportWarning {
+  /** The one kind of warning that an export gives. */
   readonly code: "NOT_EXPRESSED";
   /** The class and field, as in `Scan.origin.x`. */
   readonly path: string;

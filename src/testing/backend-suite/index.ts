@@ -5,7 +5,9 @@ import { valueCases } from "./value-cases.js";
 
 /** One conformance case. `run` rejects if the backend fails it. */
 export interface BackendCase {
+  /** What it tests, for a test runner to show. */
   readonly name: string;
+  /** Rejects if the backend fails the case. */
   readonly run: () => Promise<void>;
 }
 
