@@ -7,7 +7,11 @@ import { CLI, linkedProject, node, ROOT, writeFiles } from "../support/installed
 import { scratch } from "../support/scratch.js";
 
 const at = scratch();
-const PROGRAMS = { hashpin: CLI, tsc: join(ROOT, "node_modules/typescript/bin/tsc") };
+const PROGRAMS = {
+  hashpin: CLI,
+  jiti: join(ROOT, "node_modules/jiti/lib/jiti-cli.mjs"),
+  tsc: join(ROOT, "node_modules/typescript/bin/tsc"),
+};
 
 function runCommand({ folder }, line, shown) {
   const [command, target] = line.split(" > ");
@@ -17,10 +21,13 @@ function runCommand({ folder }, line, shown) {
   expect(status, stdout + stderr).toBe(fails ? 1 : 0);
   if (fails) expect(stderr).toContain(shown);
   else expect(target ? stderr : stdout + stderr).toBe(shown);
+  // jiti does not check types.
+  if (program === "jiti" && !fails)
+    runCommand({ folder }, `npx tsc --noEmit --strict --skipLibCheck --module nodenext ${args[0]}`, "");
   if (target) writeFiles(folder, { [target]: stdout });
 }
 
-test.each(["docs/tutorial.md", "docs/infer.md"])("%s is a real session", (page) => {
+test.each(["README.md", "docs/tutorial.md", "docs/infer.md"])("%s is a real session", (page) => {
   const project = inProject(linkedProject(at(page)));
   const blocks = [...readFileSync(join(ROOT, page), "utf8").matchAll(/^```(\w+)(?: title="(.+)")?\n([\s\S]*?)^```$/gm)];
   expect(blocks.some(([, language]) => language === "console")).toBe(true);
