@@ -14,6 +14,7 @@ import {
 } from "hashpin/backend";
 import { noteKey } from "../key-order.js";
 import { findLines, type OnValue } from "../lines.js";
+import { withSpellings } from "../spellings.js";
 
 // The JSON packages know either exact integers or comments, and none reads Python's bare NaN and Infinity.
 
@@ -25,8 +26,13 @@ const WORDS: Record<string, Tree> = { true: true, false: false, null: null };
 /** Python's own bound. Longer integers take quadratic time to convert. */
 const LONGEST_INTEGER = 4300;
 
+/** Marks a document in Python's dialect, in which a class that keeps a file's shape writes it back. */
+export const NON_FINITE = { format: "json", isForeign: true, native: ["nonFinite"] } as const;
+
 class Parser {
   #at = 0;
+  /** Whether Python's `NaN` or `Infinity` was met. */
+  hasNonFinite = false;
   readonly #keys: PathKey[] = [];
   /** Comments and trailing commas: in `.jsonc` files, and never in `.json` files, where they would be a mistake. */
   readonly #relaxed: boolean;
@@ -102,6 +108,7 @@ class Parser {
     const [digits, fraction, exponent] = this.#match(NUMBER) ?? [];
     if (digits === undefined) {
       const [word] = this.#match(WORD) ?? this.#unexpected("a value");
+      this.hasNonFinite ||= !(word in WORDS);
       return word in WORDS ? WORDS[word] : Number(word);
     }
     const whole = !fraction && !exponent && digits.length > 15;
@@ -153,7 +160,9 @@ class Parser {
 
 /** Reads integers of any size, refuses repeated keys, keeps the order of keys, and gives errors a line and a column. */
 export function parseExactly(text: string, context: DecodeContext): Tree {
-  return new Parser(text, context).document();
+  const parser = new Parser(text, context);
+  const tree = parser.document();
+  return parser.hasNonFinite ? withSpellings(tree, NON_FINITE) : tree;
 }
 
 export function linesOf(text: string, places: readonly (readonly PathKey[])[], context: DecodeContext): number[] {

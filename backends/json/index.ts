@@ -4,8 +4,10 @@
  * @module hashpin/json
  */
 import type { Backend, DecodeContext, Tree } from "hashpin/backend";
+import { hasSpellings, withSpellings } from "../spellings.js";
 import { jsonWithTablesTraits } from "../traits.js";
 import { OPEN_OBJECT } from "./bytes.js";
+import { NON_FINITE } from "./exact-parser.js";
 import { json as plain } from "./plain.js";
 import { parseWithTables } from "./tables.js";
 
@@ -20,7 +22,13 @@ function decode(bytes: Uint8Array, context: DecodeContext): unknown {
     // With no file name, a comment fails here, where it could hide a bracket.
     const strict = { ...context, file: undefined };
     try {
-      return parseWithTables(bytes, (part) => plain.decode(part, strict) as Tree);
+      let hasNonFinite = false;
+      const tree = parseWithTables(bytes, (part) => {
+        const parsed = plain.decode(part, strict) as Tree;
+        hasNonFinite ||= hasSpellings(parsed) || (typeof parsed === "number" && !Number.isFinite(parsed));
+        return parsed;
+      });
+      return hasNonFinite ? withSpellings(tree, NON_FINITE) : tree;
     } catch {
       // Only a parse of the whole text can tell the line of an error.
     }

@@ -1,12 +1,23 @@
-import { BackendError, type Limits, lineAt, parserDepth, type TreeObject, tooDeep } from "hashpin/backend";
+import {
+  BackendError,
+  type Limits,
+  lineAt,
+  type PathKey,
+  parserDepth,
+  setOwn,
+  type TreeObject,
+  tooDeep,
+} from "hashpin/backend";
 import { parse, TomlError } from "smol-toml";
 import { syntaxError } from "../lines.js";
+import { Bare, withSpellings } from "../spellings.js";
 import { inStoredOrder } from "./key-order.js";
 import { outline } from "./outline.js";
 
 const DATE_OR_TIME = /\d{4}-\d\d-\d\d|\d\d:\d\d/;
 const MAYBE_HUGE = /\d[eE]\+?[\d_]{3}|[\d_]{200}/;
 const FLOAT = /^[+-]?\d[\d_]*[.eE]/;
+const OWN_SPELLING = /^(?:true|false|nan|-?inf|-?\d+(?:\.0|\.\d*[1-9])?(?:e[+-]\d+)?)$/;
 const CLOCK = /(?:[01]\d|2[0-3]):[0-5]\d/.source;
 const TIME = `${CLOCK}(?::(?:[0-5]\\d|60)(?:\\.\\d+)?)?`;
 const MOMENT = new RegExp(`^(?:${TIME}|(\\d{4})-(\\d\\d)-(\\d\\d)(?:[Tt ]${TIME}(?:[Zz]|[+-]${CLOCK})?)?)$`);
@@ -48,15 +59,53 @@ function quoteDates(text: string): string {
   return quoted + text.slice(copied);
 }
 
-export function parseToml(text: string, limits: Limits): unknown {
+function parseTree(text: string, limits: Limits): TreeObject {
   if (text.startsWith("\ufeff")) throw new BackendError("line 1: found a second byte-order mark. Remove it.");
   try {
     const tree = parse(quoteDates(text), { integersAsBigInt: "asNeeded", maxDepth: parserDepth(limits) });
-    return inStoredOrder(tree as TreeObject, text);
+    return inStoredOrder(tree as TreeObject, text) as TreeObject;
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     if (error.message.includes("excessively nested")) throw tooDeep(limits);
     const reason = error.message.split("\n")[0].replace("Invalid TOML document: ", "");
     throw syntaxError(text, error.line, error.column, `not valid TOML: ${reason}`, error);
   }
+}
+
+/** The tree with each number and date as a `Bare`. */
+function reread(text: string, limits: Limits): TreeObject {
+  const tree = parseTree(text, limits);
+  let place: readonly PathKey[] = [];
+  outline(text, {
+    onValue(keys) {
+      place = keys;
+    },
+    onBare(token) {
+      const parent = place.slice(0, -1).reduce((node, key) => node[key] as TreeObject, tree);
+      const key = String(place.at(-1));
+      setOwn(parent, key, new Bare([parent[key]], token));
+    },
+  });
+  return tree;
+}
+
+/** Whether a date or a number is spelled as a save would not spell it. */
+function isForeign(text: string): boolean {
+  let found = false;
+  outline(text, {
+    onBare(token) {
+      found ||= !OWN_SPELLING.test(token);
+    },
+  });
+  return found;
+}
+
+export function parseToml(text: string, limits: Limits): unknown {
+  return withSpellings(parseTree(text, limits), {
+    format: "toml",
+    get isForeign(): boolean {
+      return isForeign(text);
+    },
+    reread: () => reread(text, limits),
+  });
 }

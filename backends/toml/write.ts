@@ -14,6 +14,7 @@ import {
   toPointer,
 } from "hashpin/backend";
 import { bare, descriptionLines, isAtDefault } from "../comments.js";
+import { Bare, respell } from "../spellings.js";
 
 // smol-toml's writer has no comments, drops the sign of -0, and cannot write 2 and 2.0 in one document.
 
@@ -57,6 +58,7 @@ function floatText(value: number): string {
 function inline(given: Tree): string {
   const node = bare(given);
   if (typeof node === "string") return quoted(node);
+  if (node instanceof Bare) return node.spelling;
   if (node instanceof Float) return floatText(node.value);
   if (typeof node === "number" && !Number.isSafeInteger(node)) return floatText(node);
   if (typeof node !== "object") return String(node);
@@ -105,6 +107,7 @@ function writeTable(table: TreeObject, prefix: string, lines: string[], enclosed
 
 export function writeToml(tree: TreeObject): string {
   const lines: string[] = [];
+  respell(tree, "toml");
   writeTable(prepare(tree, []) as TreeObject, "", lines, false);
   return `${lines.join("\n").trimStart()}\n`;
 }

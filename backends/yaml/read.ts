@@ -27,11 +27,14 @@ import {
 } from "js-yaml";
 import { noteKey } from "../key-order.js";
 import { findLines, type OnValue, syntaxError } from "../lines.js";
-import { readPlain } from "./scalars.js";
+import { Bare, withSpellings } from "../spellings.js";
+import { isOwnSpelling, needsQuotes, readPlain } from "./scalars.js";
 
 /** A long text counts as several values, since each alias of it may be decoded anew. */
 const CHARACTERS_A_VALUE = 64;
 const STANDARD = "tag:yaml.org,2002:";
+/** The tags without which a scalar would be of another kind. */
+const KEPT_TAGS = ["binary", "timestamp", "float"];
 const TAGGED_KINDS: Record<string, readonly string[]> = {
   int: ["number", "bigint"],
   float: ["number", "bigint"],
@@ -59,6 +62,12 @@ class Builder {
   private values = 0;
   private aliased = 0;
   private readonly keys: PathKey[] = [];
+  /** Whether a scalar is spelled as a save would not spell it. */
+  isForeign = false;
+  /** For each key that a save would quote, whether it never is in quotes here. */
+  readonly quotableKeys = new Map<string, boolean>();
+  /** Set to get each scalar that is not plainly text as a `Bare`. */
+  marksBare = false;
 
   constructor(
     private readonly text: string,
@@ -124,7 +133,7 @@ class Builder {
     if (anchor !== undefined) this.anchors.set(anchor, undefined);
     const value =
       event.type === EVENT_ID.SCALAR
-        ? this.scalar(event)
+        ? this.spelled(event)
         : event.type === EVENT_ID.SEQUENCE
           ? this.sequence(event)
           : this.mapping(event);
@@ -147,8 +156,19 @@ class Builder {
     return target.value;
   }
 
-  private scalar(event: ScalarEvent): Tree {
+  private spelled(event: ScalarEvent): Tree {
     const text = getScalarValue(this.text, event);
+    const node = this.scalar(event, text);
+    const tag = this.tagOf(event);
+    const isBare = tag === "" ? event.style === SCALAR_STYLE.PLAIN && needsQuotes(text) : KEPT_TAGS.includes(tag);
+    if (!isBare || node === null) return node;
+    this.isForeign ||= tag !== "" || !isOwnSpelling(text);
+    if (!this.marksBare) return node;
+    const spelling = tag === "" ? text : `!!${tag} ${tag === "binary" ? node : text}`;
+    return new Bare(node instanceof Ambiguous ? node.readings : [node], spelling);
+  }
+
+  private scalar(event: ScalarEvent, text: string): Tree {
     this.values += Math.floor(text.length / CHARACTERS_A_VALUE);
     if (event.tagStart < 0) return event.style === SCALAR_STYLE.PLAIN ? readPlain(text) : text;
     const tag = this.tagOf(event);
@@ -199,7 +219,13 @@ class Builder {
   private key(event: Event): string {
     if (event.type === EVENT_ID.SCALAR && event.anchorStart < 0) {
       this.next++;
-      return getScalarValue(this.text, event);
+      const key = getScalarValue(this.text, event);
+      if (key !== "<<" && needsQuotes(key)) {
+        const isBare = event.style === SCALAR_STYLE.PLAIN && event.tagStart < 0;
+        this.quotableKeys.set(key, isBare && this.quotableKeys.get(key) !== false);
+        this.isForeign ||= isBare;
+      }
+      return key;
     }
     const value = this.value();
     const text = (value instanceof Ambiguous ? value.readings : [value]).find((reading) => typeof reading === "string");
@@ -240,8 +266,21 @@ class Builder {
   }
 }
 
+/** Apart from `parseYaml`, so that it holds the text and not the events. */
+function rereader(text: string, limits: Limits): () => Tree {
+  return () => Object.assign(new Builder(text, limits), { marksBare: true }).document();
+}
+
 export function parseYaml(text: string, limits: Limits): Tree {
-  return new Builder(text, limits).document();
+  const builder = new Builder(text, limits);
+  const tree = builder.document();
+  const bareKeys = new Set([...builder.quotableKeys].flatMap(([key, isBare]) => (isBare ? [key] : [])));
+  return withSpellings(tree, {
+    format: "yaml",
+    isForeign: builder.isForeign,
+    bareKeys,
+    reread: rereader(text, limits),
+  });
 }
 
 export function linesOf(text: string, places: readonly (readonly PathKey[])[], limits: Limits): (number | undefined)[] {

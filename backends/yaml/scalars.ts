@@ -63,3 +63,8 @@ export function spellFloat(value: number): string {
   const text = Math.abs(value) >= 1e16 ? value.toExponential() : Object.is(value, -0) ? "-0" : String(value);
   return text.includes(".") ? text : text.replace(/(?=e)|$/, ".0");
 }
+
+/** Whether a plain scalar is a boolean or a number as a save spells it. */
+export function isOwnSpelling(text: string): boolean {
+  return /^(?:true|false|-?\.inf|\.nan|-?(?:0|[1-9]\d*)(?:\.(?:0|\d*[1-9])(?:e[+-]\d+)?)?)$/.test(text);
+}

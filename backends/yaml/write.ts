@@ -10,6 +10,7 @@ import {
 } from "hashpin/backend";
 import { COLLECTION_STYLE, CORE_SCHEMA, type Node, present, SCALAR_STYLE, type ScalarStyle } from "js-yaml";
 import { bare, descriptionLines, holdsComments, isAtDefault } from "../comments.js";
+import { Bare, respell } from "../spellings.js";
 import { needsQuotes, spellFloat } from "./scalars.js";
 
 const TAGS = Object.fromEntries(
@@ -33,8 +34,18 @@ function text(value: string, depth: number): Node {
   );
 }
 
-function toNode(given: Tree, depth: number): Node {
+/** A scalar as its file had it. js-yaml leaves it plain only under the tag that it would resolve to. */
+function verbatim(spelling: string): Node {
+  const [, tag, value] = /^!!(\w+) (.*)/s.exec(spelling) ?? [];
+  if (tag) return { kind: "scalar", tag: `!!${tag}`, tagged: true, style: SCALAR_STYLE.PLAIN, value };
+  return scalar(CORE_SCHEMA.checkImplicitScalarTag(spelling).tagName, spelling);
+}
+
+type BareKeys = ReadonlySet<string> | undefined;
+
+function toNode(given: Tree, depth: number, bareKeys: BareKeys): Node {
   const tree = bare(given);
+  if (tree instanceof Bare) return verbatim(tree.spelling);
   if (typeof tree === "string") return text(tree, depth);
   if (typeof tree === "bigint" || Number.isSafeInteger(tree)) return scalar(TAGS.int, String(tree));
   if (typeof tree === "number") return scalar(TAGS.float, spellFloat(tree));
@@ -47,32 +58,35 @@ function toNode(given: Tree, depth: number): Node {
       tag: TAGS.seq,
       tagged: false,
       style,
-      items: tree.map((item) => toNode(item, depth + 1)),
+      items: tree.map((item) => toNode(item, depth + 1, bareKeys)),
     };
   const object = tree instanceof NDArray ? arrayToJsonText(tree) : (tree as TreeObject);
   const items = [];
   for (const key of Object.keys(object))
-    items.push({ key: text(key, depth + 1), value: toNode(object[key], depth + 1) });
+    items.push({
+      key: bareKeys?.has(key) ? verbatim(key) : text(key, depth + 1),
+      value: toNode(object[key], depth + 1, bareKeys),
+    });
   return { kind: "mapping", tag: TAGS.map, tagged: false, style, items };
 }
 
-function toText(tree: Tree): string {
-  return present([{ contents: toNode(tree, 0), directives: [] }], {
+function toText(tree: Tree, bareKeys: BareKeys): string {
+  return present([{ contents: toNode(tree, 0, bareKeys), directives: [] }], {
     schema: CORE_SCHEMA,
     lineWidth: -1,
     seqNoIndent: true,
   });
 }
 
-const toLines = (tree: Tree): string[] => toText(tree).replace(/\n$/, "").split("\n");
 const indented = (line: string): string => `  ${line}`;
 
 /** Lays out the levels that hold comments, which js-yaml does not write, and leaves the rest to it. */
-function commentedLines(tree: Tree): string[] {
+function commentedLines(tree: Tree, bareKeys: BareKeys): string[] {
+  const toLines = (part: Tree): string[] => toText(part, bareKeys).replace(/\n$/, "").split("\n");
   if (Array.isArray(tree)) {
     return tree.flatMap((item) => {
       if (!holdsComments(item)) return toLines([item]);
-      const [first, ...rest] = commentedLines(item);
+      const [first, ...rest] = commentedLines(item, bareKeys);
       return first.startsWith("#") ? ["-", ...[first, ...rest].map(indented)] : [`- ${first}`, ...rest.map(indented)];
     });
   }
@@ -87,14 +101,15 @@ function commentedLines(tree: Tree): string[] {
     else
       lines = [
         ...toLines({ [key]: null }).map((line) => line.replace(/: null$/, ":")),
-        ...commentedLines(value).map(indented),
+        ...commentedLines(value, bareKeys).map(indented),
       ];
     return [...descriptionLines(node), ...lines];
   });
 }
 
 export function writeYaml(tree: TreeObject, { options }: EncodeContext): string {
+  const bareKeys = respell(tree, "yaml")?.bareKeys;
   // Last, as Python has it: the fields come first for people, and a file that is cut short loses its version.
   const ordered = inOrder(tree, [...Object.keys(tree).filter((key) => key !== ENVELOPE), ENVELOPE]);
-  return options.commentDefaults ? `${commentedLines(ordered).join("\n")}\n` : toText(ordered);
+  return options.commentDefaults ? `${commentedLines(ordered, bareKeys).join("\n")}\n` : toText(ordered, bareKeys);
 }

@@ -26,6 +26,8 @@ import { fitStructs, structsOf } from "./read/structs.js";
 import { readValue } from "./read/value.js";
 import { selectionOf } from "./selection.js";
 import { tieToSource } from "./source.js";
+import { rememberSpellings, spellingsOfValue } from "./spellings/memory.js";
+import { offerSpellings } from "./spellings/respell.js";
 import { VIEWER, writeInstance } from "./write/instance.js";
 import { checkNamedVersions } from "./write/named-versions.js";
 import { checkReferences } from "./write/older.js";
@@ -44,12 +46,14 @@ export function finalError(error: unknown, file: string | undefined): unknown {
 /** An instance as the tree that a backend with these traits is given. */
 export function writeDocument(
   value: unknown,
-  traits: Pick<BackendTraits, "native" | "tables" | "omitsNull">,
+  traits: Pick<BackendTraits, "native" | "tables" | "omitsNull"> & { readonly name?: string },
   options: EncodeOptions,
   file?: string,
 ): TreeObject {
   const write = (sharing: Sharing | undefined, tableFrom: number, settings = options): TreeObject => {
-    const writer = new Writer(toNatives(traits.native), settings);
+    const spellings = spellingsOfValue(value as Dict, traits.name);
+    const added = definitionOfValue(value)?.unknown === "keep" && spellings?.native;
+    const writer = new Writer(toNatives(added ? [...(traits.native ?? []), ...added] : traits.native), settings);
     writer.sharing = sharing;
     writer.selection = selectionOf(classOfValue(value as Dict), options);
     writer.enclosed = false;
@@ -68,6 +72,8 @@ export function writeDocument(
       );
     if (sharing?.repeated.size) (tree[ENVELOPE] as TreeObject).format = FORMAT;
     if (sharing && settings.asVersion !== undefined) checkReferences(tree);
+    if (spellings?.reread && settings.asVersion === undefined)
+      offerSpellings(tree, classOfValue(value as Dict), spellings);
     return tree;
   };
   try {
@@ -173,6 +179,7 @@ export function readDocument(
     }
     if (reader.issues.length > 0) throw new ValidationError(withLines(reader, origin), { cause: reader.cause });
     reader.deliverWarnings();
+    rememberSpellings(value as Dict, tree, reader);
     tieToSource(value as object, reader.source);
     return {
       value: value as object,

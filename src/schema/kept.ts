@@ -1,5 +1,6 @@
 // What a load found beside the values of the fields, so that a save can write it back.
 
+import { processWide } from "../base/copies.js";
 import type { Dict } from "../base/objects.js";
 import { rememberedSource, rememberSource } from "../base/sources.js";
 import { preserve, state } from "./state.js";
@@ -39,9 +40,14 @@ export function unknownOf(value: object): Readonly<Dict> | undefined {
   return keptOf(value)?.unknown ?? state.preserved?.get(value);
 }
 
+/** How the text of each loaded value spelled its scalars, as src/codec/spellings has it. */
+export const spelledFiles: WeakMap<object, object> = processWide("spelledFiles", () => new WeakMap());
+
 /** Gives a copy what the load of the original found, unless it has findings of its own. */
 export function carryOver<T extends object>(original: object, copy: T): T {
   rememberSource(copy, rememberedSource(copy) ?? rememberedSource(original));
+  const spellings = spelledFiles.get(copy) ?? spelledFiles.get(original);
+  if (spellings) spelledFiles.set(copy, spellings);
   if (unknownOf(copy)) return copy;
   const preserved = state.preserved?.get(original);
   if (preserved) preserve(copy, preserved);
