@@ -16,7 +16,7 @@ import { storedJson } from "../history/stored-json.js";
 import { type FieldPath, parseFieldPath, type Segment, samePath, VALUES, withoutMarks } from "../migrate/field-path.js";
 import type { Definition } from "../schema/definition.js";
 import { DocumentSamples } from "./document-samples.js";
-import { Follower } from "./follow.js";
+import { followValues } from "./follow.js";
 import { changedAt } from "./sample-paths.js";
 import { type Fault, Trial } from "./trial.js";
 
@@ -148,7 +148,7 @@ export class Fuzzer {
         !excused(one) &&
         !(one.path && isWithin(sampled?.path, one.path)) &&
         !reasoned.some(({ path }) => path === one.path);
-      findings.unshift(...new Follower(definition, old, next).findings(drawn, worked.judged).filter(isNew));
+      findings.unshift(...followValues(definition, old, next, drawn, worked.judged).filter(isNew));
     }
     return findings;
   }

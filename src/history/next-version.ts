@@ -7,7 +7,8 @@ import { currentSnapshot } from "./current-snapshot.js";
 import { diff } from "./diff.js";
 import { placesIn, typesAt } from "./layout-paths.js";
 import { type Lock, type LockedFields, latestOf } from "./lock.js";
-import { type ProposalOptions, type Proposed, propose } from "./proposal.js";
+import { propose } from "./proposal.js";
+import type { ProposalOptions, Proposed } from "./proposed.js";
 import { record } from "./record.js";
 import { lockedSnapshot, lockedVersions, type Snapshot } from "./snapshot.js";
 

@@ -3,7 +3,6 @@ import {
   IF_THERE,
   ITEMS,
   isWildcard,
-  pathText,
   type Segment,
   samePath,
   startsWith,
@@ -16,83 +15,22 @@ import { contextOf } from "./diff.js";
 import { dependsOnDefault, presenceChanges, valueChanges } from "./diff-fields.js";
 import { areNeighbours, bestPairing, type Clue, canMove, cluesOf, type Level, type Loose } from "./guesses.js";
 import { laterFields } from "./later-fields.js";
-import { fieldsAsHeld, isRecursive, type Owned, parseFor, partsIn, placesIn } from "./layout-paths.js";
+import { fieldsAsHeld, isRecursive, type Owned, parseFor, partsIn } from "./layout-paths.js";
 import type { LockedField, LockedFields } from "./lock.js";
+import { LooseFields, pathOf } from "./loose-fields.js";
+import { addedText, filling, type ProposalOptions, type Proposed, textOf } from "./proposed.js";
 import { type Change, changeText, harmsOldFiles } from "./rules.js";
 import type { Snapshot } from "./snapshot.js";
+import { holdsFields, isAlwaysThere, structOf } from "./structs.js";
 import { areTagged } from "./widening.js";
 
-/** An operation of a proposed step. `guess` says why it may be wrong, and `todo` what a stub is to do. */
-export type Proposed = { readonly field: string; readonly guess?: string | undefined } & (
-  | { readonly op: "rename"; readonly from: string }
-  | { readonly op: "drop" }
-  | { readonly op: "add"; readonly value: unknown }
-  | { readonly op: "add"; readonly todo: string; readonly type: TypeDescription }
-  | { readonly op: "convert"; readonly todo: string; readonly type: TypeDescription; readonly oldType: TypeDescription }
-  | { readonly op: "stamp"; readonly name: string; readonly version: number }
-  /** `older` says that the class is needed: for its steps, or to find a version key of its own. */
-  | { readonly op: "unstamp"; readonly name: string; readonly version: number; readonly older: boolean }
-  /** `field` is the name of the base. */
-  | { readonly op: "inherit"; readonly version: number }
-);
-
-export interface ProposalOptions {
-  readonly guess: boolean;
-  /** Whether to reach inside a field with paths, rather than leave a stub for all of it. */
-  readonly dotted: boolean;
-  /** Fields of other classes that a dropped one may have moved to, by their name and in words. */
-  readonly elsewhere?: readonly { readonly name: string; readonly text: string; readonly isNew: boolean }[];
-  /** For a downgrade: the step that it undoes, whose renames are then the only ones. */
-  readonly undoes?: readonly Proposed[];
-}
-
-/** A value for a field that old files lack: the empty one where its type has one, or else a stub. */
-function filling(path: FieldPath, type: LockedField, guessing: boolean): Proposed {
-  const field = addedText(path);
-  const { values, open } = alternativesIn(withoutUndefined(type));
-  const collection = open.find(
-    (member) => ("item" in member || "key" in member) && !Number(member.min) && !member.checks,
-  );
-  const value = values.includes(null) ? null : collection && ("item" in collection ? [] : {});
-  if (guessing && value !== undefined) return { op: "add", field, value, guess: "old files have nothing to put in it" };
-  return { op: "add", field, type: withoutUndefined(type), todo: `give old files a value for ${textOf(path)}` };
-}
-
-const textOf = (path: FieldPath): string => pathText(withoutMarks(path));
-
-/** Only `add` makes the objects on its way, and then only those after the last wildcard. */
-function addedText(path: FieldPath): string {
-  return pathText(path.filter((segment, at) => segment !== IF_THERE || at > path.findLastIndex(isWildcard)));
-}
-
-const pathOf = ({ level, name }: Loose): FieldPath => [...level.path, name];
-const isInside = (one: Loose, outer: Loose): boolean =>
-  one === outer || (one.level.within !== undefined && isInside(one.level.within, outer));
-
-/** The fields of a type that is one object or class, or that and null, with the class that declares them. */
-function structOf({ type, owner }: Owned): { fields: LockedFields; owner: Snapshot; isClass: boolean } | undefined {
-  const { values, open } = alternativesIn(type);
-  if (isRecursive(type) || open.length !== 1 || values.some((value) => value !== null)) return undefined;
-  if ("fields" in open[0]) return { fields: open[0].fields, owner, isClass: false };
-  const held = open[0].kind === "class" ? owner.nested(open[0].name) : undefined;
-  return held && { fields: held.layout.fields, owner: held, isClass: true };
-}
-
-function holdsFields(owned: Owned): boolean {
-  return partsIn(owned).some((part) => typeof part.segment === "string" || holdsFields(part));
-}
-
+/** Walks two versions side by side, and collects the operations between them. */
 class Proposer {
   /** In the order of the step. Drops come late, so that a stub can still be made to derive its value from them. */
   private readonly moves: Proposed[] = [];
   private readonly changes: Proposed[] = [];
   private readonly stamps: Proposed[] = [];
-  private dropped: Loose[] = [];
-  private added: Loose[] = [];
-  /** The new objects that a moved field goes into. */
-  private readonly built = new Set<Loose>();
-  /** The objects that a field has moved into or out of. */
-  private settled: Loose[] = [];
+  private readonly loose: LooseFields;
   /** The nested classes around the place at hand, to end recursion. */
   private readonly open: string[];
   private readonly later: ReadonlySet<LockedField>;
@@ -103,14 +41,15 @@ class Proposer {
     private readonly options: ProposalOptions,
   ) {
     this.open = [after.name];
+    this.loose = new LooseFields(before, after, options);
     this.later = options.undoes ? new Set() : laterFields(before).fields;
   }
 
   finish(): Proposed[] {
     const clues = this.clues();
     for (;;) {
-      const [dropped, added] = [this.dropped, this.added].map((side) =>
-        side.filter((one) => !this.settled.includes(one)),
+      const [dropped, added] = [this.loose.dropped, this.loose.added].map((side) =>
+        side.filter((one) => !this.loose.settled.includes(one)),
       );
       const pairing = bestPairing(dropped, added, clues);
       if (!pairing) break;
@@ -120,15 +59,20 @@ class Proposer {
         this.options.undoes && areNeighbours(pairing.from, pairing.to) ? undefined : pairing.guess,
       );
     }
-    const isOwn = ({ level }: Loose): boolean => !level.foreign && (!level.within || this.built.has(level.within));
-    const adds = this.added
-      .filter((one) => isOwn(one) && !this.built.has(one) && isRequired(one.type))
+    const isOwn = ({ level }: Loose): boolean =>
+      !level.foreign && (!level.within || this.loose.built.has(level.within));
+    const adds = this.loose.added
+      .filter((one) => isOwn(one) && !this.loose.built.has(one) && isRequired(one.type))
       .map((one) => filling(pathOf(one), one.type, this.guessesValues));
-    const drops = this.dropped
+    const drops = this.loose.dropped
       .filter(isOwn)
       .flatMap((one) =>
         keysOf(one.name, one.type).map(
-          (key): Proposed => ({ op: "drop", field: textOf([...one.level.path, key]), guess: this.doubtAbout(one) }),
+          (key): Proposed => ({
+            op: "drop",
+            field: textOf([...one.level.path, key]),
+            guess: this.loose.doubtAbout(one),
+          }),
         ),
       );
     return [...this.moves, ...this.changes, ...adds, ...drops, ...this.stamps];
@@ -143,13 +87,15 @@ class Proposer {
       owner,
       level,
     });
-    for (const name of Object.keys(before.fields)) if (!pairs.has(name)) this.note(loose(before, name), this.dropped);
+    for (const name of Object.keys(before.fields))
+      if (!pairs.has(name)) this.loose.note(loose(before, name), this.loose.dropped, this.open);
     const kept = new Set(pairs.values());
-    for (const name of Object.keys(after.fields)) if (!kept.has(name)) this.note(loose(after, name), this.added);
+    for (const name of Object.keys(after.fields))
+      if (!kept.has(name)) this.loose.note(loose(after, name), this.loose.added, this.open);
     for (const [from, to] of pairs) {
       const [old, now] = [loose(before, from), loose(after, to)];
       // A nested class may have been given a field, and accepted, since these files were written.
-      if (level.foreign && this.later.has(old.type)) this.added.push(now);
+      if (level.foreign && this.later.has(old.type)) this.loose.added.push(now);
       this.kept(old, now);
     }
   }
@@ -180,29 +126,9 @@ class Proposer {
     return this.changesOf(before, after, path).filter(harmsOldFiles);
   }
 
-  /** Notes a field that one side lacks, and those inside it, which may have come from elsewhere or gone there. */
-  private note(one: Loose, side: Loose[], around = this.open): void {
-    side.push(one);
-    const struct = this.options.dotted ? structOf(one) : undefined;
-    if (!struct || (struct.isClass && around.includes(struct.owner.name))) return;
-    const isSure = side === this.added || isAlwaysThere(one.type);
-    const path: FieldPath = isRequired(one.type) ? pathOf(one) : [...pathOf(one), IF_THERE];
-    const level = { path, anchor: isSure ? one.level.anchor : path, foreign: one.level.foreign, within: one };
-    for (const [name, type] of Object.entries(struct.fields))
-      this.note({ name, type, owner: struct.owner, level }, side, [...around, struct.owner.name]);
-  }
-
   private move(from: Loose, to: Loose, guess: string | undefined): void {
-    const isAround = (outer: Loose, inner: Loose): boolean => outer !== inner && isInside(inner, outer);
-    this.dropped = this.dropped.filter((one) => !isInside(one, from));
-    this.added = this.added.filter((one) => !isInside(one, to));
-    for (const outer of this.added.filter((one) => isAround(one, to) && !this.built.has(one)))
+    for (const outer of this.loose.take(from, to))
       this.build(outer, !isRequired(from.type) || !samePath(from.level.anchor, to.level.anchor));
-    // An object that a value has left or entered is no longer the same as another.
-    this.settled = [
-      ...this.settled,
-      ...[...this.dropped, ...this.added].filter((one) => isAround(one, from) || isAround(one, to)),
-    ];
     const mayLack = !samePath(from.level.anchor, to.level.anchor) && isRequired(from.type);
     const type: LockedField = mayLack
       ? { kind: "union", members: [...membersIn(from.type), { kind: "undefined" }] }
@@ -212,7 +138,6 @@ class Proposer {
 
   /** A rename makes the objects on its way, but only if it has a value to move. */
   private build(outer: Loose, mayStayEmpty: boolean): void {
-    this.built.add(outer);
     if (outer.level.foreign) return;
     const struct = structOf(outer);
     if (mayStayEmpty && isRequired(outer.type))
@@ -222,31 +147,6 @@ class Proposer {
 
   private stamp(path: FieldPath, { name, layout }: Snapshot): void {
     this.stamps.unshift({ op: "stamp", field: textOf(path), name, version: layout.version });
-  }
-
-  /** Why a drop may be wrong: a value that goes may have been meant to turn up somewhere else. */
-  private doubtAbout(one: Loose): string | undefined {
-    if (this.options.undoes) return undefined;
-    const going = this.dropped.filter((other) => isInside(other, one));
-    if (going.length === 1 && this.settled.includes(one)) {
-      const keepsUnknown = ["preserve", "keep"].includes(this.before.layout.unknown);
-      return keepsUnknown ? "its fields have moved, but any unknown keys inside it go too" : undefined;
-    }
-    const names = going.map(({ name }) => name);
-    const namesakes = placesIn(this.after).filter(({ path }) => names.includes(path.at(-1) as string));
-    const candidates = new Set([
-      ...this.added
-        .filter((other) => !this.built.has(other) && !other.level.within)
-        .map((other) => textOf(pathOf(other))),
-      ...this.added
-        .filter(({ level }) => level.within && this.built.has(level.within))
-        .map((other) => textOf(pathOf(other))),
-      ...namesakes.map(({ path }) => pathText(path)),
-      ...(this.options.elsewhere ?? [])
-        .filter(({ name, isNew }) => isNew || names.includes(name))
-        .map(({ text }) => text),
-    ]);
-    return candidates.size > 0 ? `it may instead have become ${[...candidates].slice(0, 6).join(" or ")}` : undefined;
   }
 
   /** An old field that goes on as a new one, in the same place or another. */
@@ -369,11 +269,6 @@ class Proposer {
     this.changes.push(...new Map(found.flat().map((one) => [JSON.stringify(one), one])).values());
     return true;
   }
-}
-
-/** Whether every file that the program wrote has a value there. */
-function isAlwaysThere(type: LockedField): boolean {
-  return !type.mayBeMissing && alternativesIn(type).values.length === 0;
 }
 
 /** The operations that take the files of one version to the next, as far as the difference between them tells. */

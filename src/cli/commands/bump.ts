@@ -7,7 +7,7 @@ import { command, type Finding } from "../../history/findings.js";
 import type { Lock } from "../../history/lock.js";
 import { type BaseStep, type NextVersion, nextVersion, withHolders } from "../../history/next-version.js";
 import { ProjectError, readLock, shown } from "../../history/project-files.js";
-import type { Proposed } from "../../history/proposal.js";
+import type { Proposed } from "../../history/proposed.js";
 import { record } from "../../history/record.js";
 import { lockedVersions } from "../../history/snapshot.js";
 import { STUB_MARK } from "../../history/step-text.js";

@@ -4,7 +4,7 @@ import { contextOf } from "../../history/diff.js";
 import { presenceChanges, valueChanges } from "../../history/diff-fields.js";
 import type { LockedField } from "../../history/lock.js";
 import { ProjectError, shown } from "../../history/project-files.js";
-import type { Proposed } from "../../history/proposal.js";
+import type { Proposed } from "../../history/proposed.js";
 import type { Snapshot } from "../../history/snapshot.js";
 import { STUB_MARK } from "../../history/step-text.js";
 import type { ClassSource } from "./class-source.js";
