@@ -11,6 +11,9 @@ export const jsonTraits: BackendTraits = {
 /** On Node. The file is the same, but long lists get there faster by column. */
 export const jsonWithTablesTraits: BackendTraits = { ...jsonTraits, tables: storeByColumn(() => 64) };
 
+/** On the YAML backend, and so on any that is spread from it: its files can be edited in place. */
+export const WRITES_YAML: unique symbol = Symbol.for("hashpin.writesYaml");
+
 export const yamlTraits: BackendTraits = {
   name: "yaml",
   extensions: [".yaml", ".yml"],

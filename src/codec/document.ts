@@ -51,8 +51,9 @@ export function writeDocument(
   file?: string,
 ): TreeObject {
   const write = (sharing: Sharing | undefined, tableFrom: number, settings = options): TreeObject => {
-    const spellings = spellingsOfValue(value as Dict, traits.name);
-    const added = definitionOfValue(value)?.unknown === "keep" && spellings?.native;
+    const spellings = traits.name === undefined ? undefined : spellingsOfValue(value as Dict);
+    const added =
+      definitionOfValue(value)?.unknown === "keep" && spellings?.format === traits.name && spellings?.native;
     const writer = new Writer(toNatives(added ? [...(traits.native ?? []), ...added] : traits.native), settings);
     writer.sharing = sharing;
     writer.selection = selectionOf(classOfValue(value as Dict), options);

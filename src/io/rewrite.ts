@@ -1,3 +1,4 @@
+import { WRITES_YAML } from "../../backends/traits.js";
 import type { Backend, Survey } from "../backend/contract.js";
 import type { EncodeOptions, ReadOptions } from "../backend/options.js";
 import { decodeText } from "../backend/text.js";
@@ -12,9 +13,16 @@ export interface Rewritten {
   readonly losesComments: boolean;
 }
 
-/** YAML is edited in place, which takes the steps of the classes, and so cannot be left to its backend. */
-export function isTextFormat({ name, comments }: Backend): boolean {
-  return name === "yaml" || comments !== undefined;
+/**
+ * YAML is edited in place, which takes the steps of the classes, and so cannot be left to its backend. A user's own
+ * backend of that name has always been edited too.
+ */
+function isYaml(backend: Backend): boolean {
+  return WRITES_YAML in backend || backend.name === "yaml";
+}
+
+export function isTextFormat(backend: Backend): boolean {
+  return isYaml(backend) || backend.comments !== undefined;
 }
 
 /** What a rewrite must keep of a file that has just been loaded, and what it would lose. */
@@ -57,7 +65,7 @@ export async function rewrite(
   const indent = options.indent ?? /^\{\n( {1,10})"/.exec(before)?.[1].length;
   if ((indent ?? 2) !== (options.indent ?? 2)) text = decodeExactly(encode({ ...options, indent })) as string;
   let losesComments = false;
-  if (old && backend.name === "yaml") {
+  if (old && isYaml(backend)) {
     const { editYaml } = await import("./yaml-edit/edit.js");
     ({ text, losesComments } = editYaml(before, text, value, backend, options));
   } else if (backend.comments) {

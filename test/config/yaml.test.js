@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { load, migration, t, toPlain, Versioned } from "hashpin";
 import { configFile } from "hashpin/config";
+import { yaml } from "hashpin/yaml";
 import { expect, test } from "vitest";
 import { scratch } from "../support/scratch.js";
 
@@ -206,4 +207,13 @@ test("any run of values keeps the comments around them", async () => {
     text = await edited(Class, text, (c) => Object.assign(c, { any }));
     expect(text).toMatch(/^# top\nany:.* # side\n(.*\n)*# end\n$/);
   }
+});
+
+test("a backend that is spread from YAML's keeps comments under any name", async () => {
+  const Class = define({ n: t.int() });
+  const file = path("c.conf");
+  writeFileSync(file, `n: 1 # why\n${envelope(Class)}`);
+  const backend = { ...yaml, name: "conf", extensions: [".conf"] };
+  await configFile(Class, file, { backend, onWarning: refuse }).update(() => ({ n: 2 }));
+  expect(readFileSync(file, "utf8")).toBe(`n: 2 # why\n${envelope(Class)}`);
 });

@@ -52,7 +52,6 @@ export function rememberSpellings(value: Dict, tree: unknown, { warnings }: Read
   remembered.set(value, spellings).set(keptOf(value) ?? value, spellings);
 }
 
-export function spellingsOfValue(value: object, format: string | undefined): Spellings | undefined {
-  const spellings = remembered.get(value) ?? remembered.get(keptOf(value) ?? value);
-  return spellings?.format === format ? spellings : undefined;
+export function spellingsOfValue(value: object): Spellings | undefined {
+  return remembered.get(value) ?? remembered.get(keptOf(value) ?? value);
 }
