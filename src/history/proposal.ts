@@ -64,17 +64,15 @@ class Proposer {
     const adds = this.loose.added
       .filter((one) => isOwn(one) && !this.loose.built.has(one) && isRequired(one.type))
       .map((one) => filling(pathOf(one), one.type, this.guessesValues));
-    const drops = this.loose.dropped
-      .filter(isOwn)
-      .flatMap((one) =>
-        keysOf(one.name, one.type).map(
-          (key): Proposed => ({
-            op: "drop",
-            field: textOf([...one.level.path, key]),
-            guess: this.loose.doubtAbout(one),
-          }),
-        ),
-      );
+    const drops = this.loose.dropped.filter(isOwn).flatMap((one) =>
+      keysOf(one.name, one.type).map(
+        (key): Proposed => ({
+          op: "drop",
+          field: textOf([...one.level.path, key]),
+          guess: this.loose.doubtAbout(one),
+        }),
+      ),
+    );
     return [...this.moves, ...this.changes, ...adds, ...drops, ...this.stamps];
   }
 
