@@ -135,8 +135,9 @@ function lostFinding(
       ? `Pass it on in the step or, if it is meant to go, ${how}.`
       : `Pass it on in the step or, if that is meant, waive the rule "field-lost" for the path ${JSON.stringify(text)}.`;
   // A function that names the field may use it for values that no sample has.
-  const severity =
-    isOverwritten && operation.op !== "typed" && readsField(codeIn(operation), path) ? "warning" : "error";
+  const mayBeUsed = isOverwritten && operation.op !== "typed" && readsField(codeIn(operation), path);
+  // Leaving out a field that the class has given up is a sound way to drop it, which projects already rely on.
+  const severity = mayBeUsed || (!isKept && !unfilled) ? "warning" : "error";
   const input = JSON.parse(storedJson(document));
   return [finding("field-lost", courses.definition.name, message, remedy, { version, path: text, input, severity })];
 }

@@ -1,6 +1,8 @@
 import { migration, t } from "hashpin";
-import { assertCompatible } from "hashpin/testing";
+import { assertCompatible, fuzzMigrations } from "hashpin/testing";
 import { describe, expect, test } from "vitest";
+import { EMPTY_LOCK } from "../../src/history/lock.ts";
+import { accepted } from "./edit-trials.js";
 import { doc, findingsOf } from "./support.js";
 
 const faults = (before, after, step) =>
@@ -16,7 +18,6 @@ const Win = doc({ w: int }, { name: "Win", unknown: "ignore" });
 // biome-ignore format: one case a line
 describe.each([
   ["field-lost", "tabs[].pinned", inList({ url: text, pinned }), inList({ url: text, pinned }), eachTab(({ url }) => ({ url }))],
-  ["field-lost", "tabs[].pinned", inList({ url: text, pinned }), inList({ url: text }), eachTab(({ url }) => ({ url }))],
   ["field-lost", "tabs[].n", inList({ n: int }), inList({ count: int.default(0) }), eachTab(({ n, ...rest }) => rest)],
   ["field-lost", "tabs[].n", inList({ n: int }), inList({ n: int }), eachTab((tab) => ({ ...tab, n: 0 }))],
   ["field-lost", "a", { a: int }, { a: int.default(0), id: t.float() }, m.then(() => ({ id: Math.random() }))],
@@ -59,4 +60,15 @@ test.each([
   ["names one key of a dict", { d: t.record(int) }, { d: t.record(int) }, m.convert("d.timeout", Math.abs)],
 ])("a step that %s is sound", (_, before, after, step) => {
   expect(faults(before, after, step)).toEqual([]);
+});
+
+test("a function that leaves out a field which the class has given up gets a warning, until a drop says so", () => {
+  const lock = accepted(EMPTY_LOCK, { Doc: doc(inList({ url: text, pinned })) });
+  const warningsOf = (step) => {
+    const Doc = doc(inList({ url: text }), { version: 2, migrations: { 1: step } });
+    return fuzzMigrations(Doc, { lock: JSON.parse(JSON.stringify(accepted(lock, { Doc }))) });
+  };
+  const step = eachTab(({ url }) => ({ url }));
+  expect(warningsOf(step)).toMatchObject([{ rule: "field-lost", path: "tabs[].pinned", severity: "warning" }]);
+  expect(warningsOf(step.drop("tabs[].pinned"))).toEqual([]);
 });

@@ -11,7 +11,7 @@ import { seededRandom } from "../support/random.js";
 import { classesOf, fillerFor, Scenario, shaped, structsIn } from "./random-edits.js";
 
 const recorded = (lock, { [DEFINITION]: definition }) => record(lock, definition, currentSnapshot(definition));
-const accepted = (lock, classes) => Object.values(classes).reduce(recorded, lock);
+export const accepted = (lock, classes) => Object.values(classes).reduce(recorded, lock);
 
 /** A proposal as a step, with its stubs filled in. */
 function stepOf(proposal) {
