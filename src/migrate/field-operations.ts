@@ -140,10 +140,10 @@ export class FieldOperations {
   #targets(path: FieldPath, bound: readonly PathKey[], isOnlyCopy: boolean): Place[] {
     const places = this.places.find(path, bound);
     const spreads = countWildcards(path) > bound.length;
-    if (places.length > 0 || path.includes(IF_THERE) || (spreads && !isOnlyCopy)) return places;
+    if (places.length > 0 || (!isOnlyCopy && (spreads || path.includes(IF_THERE)))) return places;
     const reason = spreads
       ? "there is no item to hold it. Use derive, and then drop"
-      : "the object that would hold it is null, missing or shared";
+      : "the object that would hold it is null, missing or shared. Add that object first, or use derive and then drop";
     throw new Error(`cannot set ${show(placeText(path, bound))}, because ${reason}`);
   }
 

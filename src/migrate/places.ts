@@ -1,4 +1,5 @@
 import type { PathKey } from "../base/errors.js";
+import { inOrder } from "../base/key-order.js";
 import { type Dict, getOwn, isPlainObject, setOwn } from "../base/objects.js";
 import { show } from "../base/show.js";
 import type { Field } from "../schema/type-node.js";
@@ -20,6 +21,8 @@ export const valueAt = ({ holder, key }: Place): unknown => getOwn(holder, key);
 export class Places {
   #copies: Set<unknown> | undefined;
   readonly #emptied: Place[] = [];
+  /** The objects that a path has made, with their keys in the order in which they were reached. */
+  #made: Map<unknown, { place: Place; keys: Set<string> }> | undefined;
 
   constructor(
     private readonly data: Dict,
@@ -52,6 +55,7 @@ export class Places {
       for (const key of keys) {
         if (Array.isArray(holder) && !(typeof key === "number" && key < holder.length)) continue;
         const place = { holder, key: String(key), bound: isWildcard(segment) ? [...bound, key] : bound };
+        this.#made?.get(holder)?.keys.add(place.key);
         if (next === path.length) found.push(place);
         else {
           const makes = making && next === at + 1 && canMake(path.slice(next), making.length - place.bound.length);
@@ -73,8 +77,10 @@ export class Places {
     return value;
   }
 
-  /** Removes the places that were emptied and not filled again. */
+  /** Removes the places that were emptied and not filled again, and keeps new dicts from sorting their keys. */
   close(): void {
+    for (const [made, { place, keys }] of this.#made ?? [])
+      setOwn(place.holder, place.key, inOrder(made as Dict, [...keys]));
     for (const { holder, key } of this.#emptied.reverse()) {
       if (getOwn(holder, key) !== undefined) continue;
       if (Array.isArray(holder)) holder.splice(Number(key), 1);
@@ -101,6 +107,10 @@ export class Places {
     // A shared instance is changed where it is written out.
     if ((child as Dict)[REFERENCE] !== undefined) return undefined;
     this.#copies.add(child);
+    if (stored === undefined) {
+      this.#made ??= new Map();
+      this.#made.set(child, { place, keys: new Set() });
+    }
     setOwn(place.holder, place.key, child);
     return child as Dict;
   }

@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { fromPlain, load, migration, save, t, toPlain, Versioned } from "hashpin";
+import { decode, fromPlain, load, migration, save, t, toPlain, Versioned } from "hashpin";
 import { describe, expect, test } from "vitest";
 import { scratch } from "../support/scratch.js";
 
@@ -154,4 +154,17 @@ test('a rewrite names what unknown: "ignore" leaves out', async () => {
   const Doc = next({ o: t.object({}) }, migration(), { unknown: "ignore" });
   await load(Doc, file, { upgradeInPlace: true, onWarning: (warning) => warnings.push(warning) });
   expect(warnings).toMatchObject([{ code: "FIELD_ERASED", message: expect.stringContaining("o.colour") }]);
+});
+
+test("a value that is moved into an object that is not there fails the step", () => {
+  const step = migration().rename("o.port", "o.proxy?.port");
+  expect(through(step, { port: 1, proxy: {} })).toEqual({ proxy: { port: 1 } });
+  expect(through(step, {})).toEqual({});
+  expect(() => through(step, { port: 1 })).toThrow(/cannot set .* Add that object first/);
+  expect(through(migration().add("o.proxy", {}).then(step), { port: 1 })).toEqual({ proxy: { port: 1 } });
+});
+
+test("entries that are moved into a new dict keep their order", () => {
+  const Next = next({ to: t.map(t.int(), t.int()) }, migration().rename("from.*", "to.*").drop("from"));
+  expect([...decode(Next, '{"from":{"10":1,"2":2}}', "json", { assumeVersion: 1 }).to.keys()]).toEqual([10, 2]);
 });
