@@ -108,7 +108,7 @@ class Config implements ConfigFile<object> {
     if (typeof change !== "function") throw invalid(`update: expected a function, found ${show(change)}`);
     let failure: { error: unknown } | undefined;
     const value = await this.#locked(async (store) => {
-      const old = await store.snapshot(true);
+      const old = await store.snapshot(true, true);
       const current = this.#valueOf(old);
       let returned: unknown;
       try {

@@ -55,7 +55,7 @@ export class Store {
     }
   }
 
-  async snapshot(mayRewrite: boolean): Promise<Snapshot> {
+  async snapshot(mayRewrite: boolean, isReplaced = false): Promise<Snapshot> {
     const snapshot: Snapshot = { bytes: await this.bytes(), warnings: [] };
     if (!snapshot.bytes) return snapshot;
     const options = { ...this.options, onWarning: (warning: Warning) => void snapshot.warnings.push(warning) };
@@ -64,7 +64,7 @@ export class Store {
       const context = { ...decodeContext([this.Class], options, this.file), ownsBytes: false };
       const { tree, origin } = decodeTree(snapshot.bytes, this.backend, context);
       snapshot.tree = tree;
-      snapshot.loaded = readDocument([this.Class], tree, options, { ...origin, mayRewrite });
+      snapshot.loaded = readDocument([this.Class], tree, options, { ...origin, mayRewrite, isReplaced });
     } catch (error) {
       snapshot.error = error;
     }

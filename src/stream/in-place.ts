@@ -9,10 +9,11 @@ import { fileChunks } from "./source.js";
 
 const replacing = processWide("replacing", () => new Map<string, Reading[]>());
 
-/** The chunks of a file that `writeRecords` may be about to replace. */
-export async function* watchedChunks(file: string): AsyncGenerator<Uint8Array> {
+/** The chunks of a file that `writeRecords` may be about to replace. `origin` is told whether it is. */
+export async function* watchedChunks(file: string, origin: { isReplaced?: boolean } = {}): AsyncGenerator<Uint8Array> {
   const reading = startReading(file);
   const target = existsSync(file) ? realTarget(file) : file;
+  origin.isReplaced = replacing.has(target);
   yield* fileChunks(file);
   replacing.get(target)?.push(reading);
 }

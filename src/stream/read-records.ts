@@ -101,13 +101,14 @@ export function readRecords<const Classes extends RecordClasses>(
   options: ReadRecordsOptions = {},
 ): AsyncGenerator<RecordOf<Classes>, void, undefined> & RecordReport {
   const file = typeof pathOrStream === "string" || isUrl(pathOrStream) ? toFile(pathOrStream) : undefined;
-  const source = file ? watchedChunks(file) : isBytes(pathOrStream) ? [pathOrStream] : pathOrStream;
+  const origin = {};
+  const source = file ? watchedChunks(file, origin) : isBytes(pathOrStream) ? [pathOrStream] : pathOrStream;
   if (!isIterable(source)) throw new BackendError(`expected a path, a stream or bytes, found ${show(source)}`);
   // A Node stream that fails before the loop starts would end the process. The loop still gets its error.
   if (source instanceof Readable) source.on("error", () => {});
   checkOptions("readRecords", options, { names: OPTIONS });
   const tally = new Tally(options, file);
-  const reader = new RecordReader(Class, options, tally);
+  const reader = new RecordReader(Class, options, tally, origin);
   const load = (tree: unknown): RecordOf<Classes> => reader.load(tree).value as RecordOf<Classes>;
   return tally.attachTo(eachRecord(source as Chunks, file, namedFormat(options, file), reader, tally, load));
 }

@@ -217,3 +217,14 @@ test("a backend that is spread from YAML's keeps comments under any name", async
   await configFile(Class, file, { backend, onWarning: refuse }).update(() => ({ n: 2 }));
   expect(readFileSync(file, "utf8")).toBe(`n: 2 # why\n${envelope(Class)}`);
 });
+
+test("an update says which ignored keys it erases, and a read does not", async () => {
+  const file = path("ignored.json");
+  const messages = [];
+  writeFileSync(file, '{"n":1,"extra":2}');
+  const Class = define({ n: t.int() }, { unknown: "ignore" });
+  const config = configFile(Class, file, { onWarning: ({ message }) => messages.push(message) });
+  await config.read();
+  await config.update(() => ({ n: 2 }));
+  expect(messages).toEqual([expect.stringContaining("will lack extra")]);
+});

@@ -103,3 +103,15 @@ test("an upgrade in place keeps a record that was added after its read", async (
   await expect(writeRecords(overtaken(), file)).rejects.toThrow(/another writer changed the file/);
   expect(await all(readRecords(Row, file))).toEqual(rows(2));
 });
+
+test("records that are written over their file say which ignored keys they lose", async () => {
+  const Ignoring = classOf({ n: t.int() }, { unknown: "ignore" });
+  const file = at("ignored.jsonl");
+  const warningsOf = async (target) => {
+    const codes = [];
+    writeFileSync(file, `${'{"n":1}\n'.repeat(40)}{"n":1,"extra":2}\n`);
+    await writeRecords(readRecords(Ignoring, file, { onWarning: ({ code }) => codes.push(code) }), target);
+    return codes;
+  };
+  expect([await warningsOf(at("copy.jsonl")), await warningsOf(file)]).toEqual([[], ["FIELD_ERASED"]]);
+});

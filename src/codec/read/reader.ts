@@ -19,6 +19,8 @@ export interface Origin {
   readonly file?: string | undefined;
   readonly omitsNull?: boolean | undefined;
   readonly mayRewrite?: boolean | undefined;
+  /** What is read will be written over its source, whether or not a step runs. */
+  readonly isReplaced?: boolean | undefined;
   /** In a downgrade: the data is as it was written for a backend, not as one reads it. */
   readonly isWritten?: boolean;
   /** For a part of a document: whether an envelope of ours is around it. */
@@ -79,7 +81,7 @@ export class Reader extends Walk {
 
   /** Whether a file will be written anew from what steps make of it. */
   get rewrites(): boolean {
-    return this.origin.mayRewrite === true && this.origin.file !== undefined;
+    return this.origin.isReplaced === true || (this.origin.mayRewrite === true && this.origin.file !== undefined);
   }
 
   get fellBack(): boolean {
@@ -126,7 +128,7 @@ export class Reader extends Walk {
   }
 
   deliverWarnings(): void {
-    if (this.ignored && this.migrated) {
+    if (this.ignored && (this.migrated || this.origin.isReplaced)) {
       const listed = [...this.ignored.values()].slice(0, 5).join(", ") + (this.ignored.size > 5 ? " and more" : "");
       const message = `the rewritten file will lack ${listed}, because of unknown: "ignore". To keep such keys, use "keep".`;
       this.warn("FIELD_ERASED", "", () => message);
