@@ -169,8 +169,9 @@ describe("formats", () => {
   test("YAML's words and numbers that may be text", () => {
     const text = "country: no\nzip: 01234\nmixed: [1, a, true, 2.5]\nday: 2031-03-04\n";
     const { saved } = infer({ "a.yaml": text }, "--no-envelope");
-    const expected = { country: "no", zip: "01234", mixed: [1, "a", true, 2.5], day: "2031-03-04" };
-    expect(parseYaml(String(saved("a.yaml")))).toEqual(expected);
+    const written = String(saved("a.yaml"));
+    expect(written).toBe("country: no\nzip: 01234\nmixed:\n- 1\n- a\n- true\n- 2.5\nday: 2031-03-04\n");
+    expect(parseYaml(written)).toEqual(parseYaml(text));
   });
 
   test("MessagePack's timestamps and bytes stay what they are, and so does text", () => {
