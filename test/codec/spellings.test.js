@@ -30,6 +30,8 @@ test.each([
   ["yaml", "a: 1.10\n", t.string()],
   ["yaml", "a: 1.5\n", t.optional(t.string())],
   ["yaml", "a: 1.10\n", t.float().min(0)],
+  ["yaml", "a: 1\n", t.float()],
+  ["toml", "a = 1\n", t.float()],
   ["yaml", "a: yes\n", t.boolean()],
   ["yaml", "a: 2024-01-01\n", t.date()],
   ["yaml", "a: 2024-01-01 10:00:00Z\n", t.datetime()],

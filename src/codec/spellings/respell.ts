@@ -90,10 +90,11 @@ export function offerSpellings(tree: TreeObject, Class: VersionedConstructor, sp
     const root = classType(Class);
     for (const [{ keys, node, parent }, old] of paired(scalarsIn(spellings.reread?.() as Dict), scalarsIn(tree))) {
       const bare = old.node;
-      if (!isBare(bare) || (typeof node !== "string" && bare.spelling === String(node))) continue;
+      const key = String(keys.at(-1));
+      const isAsUsual = (spelling: string): boolean => Number.isSafeInteger(parent[key]) && spelling === String(node);
+      if (!isBare(bare) || isAsUsual(bare.spelling)) continue;
       const places = placesAt(root, Class[DEFINITION], keys);
       if (!places.some(keepsSpelling) || !places.every((place) => meansTheSame(bare, node, place))) continue;
-      const key = String(keys.at(-1));
       const [before, after] = [parent[key], verbatim(bare.spelling)];
       setOwn(
         parent,
