@@ -29,3 +29,6 @@ export interface NDArray<D extends DType = DType, A extends object = object> ext
  * const image = new NDArray(Uint16Array.of(0, 1, 2, 3, 4, 5), [2, 3]);
  */
 export const NDArray = Implementation as NDArrayConstructor;
+
+// The build renames the class, since this export has its name too.
+Object.defineProperty(Implementation, "name", { value: "NDArray" });

@@ -134,6 +134,7 @@ test("testMigration compares the attributes that a case expects", () => {
 
 test("console.log shows the dtype, the shape and the first values, and reads nothing", () => {
   expect(inspect(new Doc({ x: counts() }))).toContain("NDArray(int16, shape [3]) [ 1, -1, 3 ] attrs { units: 'm' }");
+  expect(NDArray.name).toBe("NDArray");
   expect(inspect(new NDArray(new Uint8Array(20), [4, 5]))).toBe(
     "NDArray(uint8, shape [4, 5]) [ 0, 0, 0, 0, 0, 0, 0, 0, ... 12 more ]",
   );
