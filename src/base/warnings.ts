@@ -14,7 +14,7 @@ export interface Warning {
    * - `RECORD_SKIPPED`: a stream passed over a bad record.
    * - `UNKNOWN_OPTION`: an option seems misspelt, and is ignored.
    * - `COMMENTS_LOST`: a rewritten file lacks comments that it had.
-   * - `AMBIGUOUS_VALUE`: a step's function got YAML's unquoted `yes`, `no`, `on` or `off` as text.
+   * - `AMBIGUOUS_VALUE`: a stored value has two meanings, such as YAML's unquoted `no` in an untyped step.
    * - `EDIT_LOST`: in a live document, another peer's change has hidden an edit.
    * - `EDIT_NOT_MIGRATED`: in a live document, a step failed on an older peer's edit.
    */

@@ -51,7 +51,8 @@ export function writeDocument(
   file?: string,
 ): TreeObject {
   const write = (sharing: Sharing | undefined, tableFrom: number, settings = options): TreeObject => {
-    const spellings = traits.name === undefined ? undefined : spellingsOfValue(value as Dict);
+    const memory = traits.name === undefined ? undefined : spellingsOfValue(value as Dict);
+    const spellings = memory?.spellings;
     const added =
       definitionOfValue(value)?.unknown === "keep" && spellings?.format === traits.name && spellings?.native;
     const writer = new Writer(toNatives(added ? [...(traits.native ?? []), ...added] : traits.native), settings);
@@ -73,8 +74,8 @@ export function writeDocument(
       );
     if (sharing?.repeated.size) (tree[ENVELOPE] as TreeObject).format = FORMAT;
     if (sharing && settings.asVersion !== undefined) checkReferences(tree);
-    if (spellings?.reread && settings.asVersion === undefined)
-      offerSpellings(tree, classOfValue(value as Dict), spellings);
+    if (memory?.spellings.reread && settings.asVersion === undefined)
+      offerSpellings(tree, classOfValue(value as Dict), memory);
     return tree;
   };
   try {

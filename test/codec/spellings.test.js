@@ -95,3 +95,9 @@ test("a change of a TOML config file leaves the bare dates of t.json() as they a
   await configFile(Doc, file).update(() => ({ n: 2 }));
   expect(readFileSync(file, "utf8")).toBe("n = 2\nextra = [2024-01-01]\n");
 });
+
+test("a new text does not take the spelling of another place's old value", () => {
+  const Doc = classOf({ debug: t.boolean(), country: t.string() }, { envelope: false, unknown: "keep" });
+  const doc = Object.assign(decode(Doc, "debug: no\ncountry: se\n", "yaml"), { debug: true, country: "no" });
+  expect(textOf(doc, "yaml")).toBe("debug: true\ncountry: 'no'\n");
+});

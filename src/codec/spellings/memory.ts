@@ -24,7 +24,13 @@ export interface Spellings {
   reread?(): unknown;
 }
 
-const remembered = spelledFiles as WeakMap<object, Spellings>;
+export interface Remembered {
+  readonly spellings: Spellings;
+  /** Whether steps ran, which may have moved any value. */
+  readonly migrated: boolean;
+}
+
+const remembered = spelledFiles as WeakMap<object, Remembered>;
 
 function hasUseFor(Class: VersionedConstructor): boolean {
   return classesWithin(Class).some(
@@ -40,7 +46,7 @@ function usualShape({ envelope, fields }: Definition, value: Dict): Kept {
 }
 
 /** Under `unknown: "keep"`, a spread or Immer carries the spellings along with the unknown keys. */
-export function rememberSpellings(value: Dict, tree: unknown, { warnings }: Reader): void {
+export function rememberSpellings(value: Dict, tree: unknown, { warnings, migrated }: Reader): void {
   const spellings = (tree as { [SPELLINGS]?: Spellings } | null)?.[SPELLINGS];
   if (!spellings) return;
   const Class = classOfValue(value);
@@ -49,9 +55,10 @@ export function rememberSpellings(value: Dict, tree: unknown, { warnings }: Read
   const definition = Class[DEFINITION];
   if (definition.unknown === "keep" && spellings.isForeign && !keptOf(value))
     setKept(value, usualShape(definition, value));
-  remembered.set(value, spellings).set(keptOf(value) ?? value, spellings);
+  const memory = { spellings, migrated };
+  remembered.set(value, memory).set(keptOf(value) ?? value, memory);
 }
 
-export function spellingsOfValue(value: object): Spellings | undefined {
+export function spellingsOfValue(value: object): Remembered | undefined {
   return remembered.get(value) ?? remembered.get(keptOf(value) ?? value);
 }

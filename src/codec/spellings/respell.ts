@@ -13,7 +13,7 @@ import { Reader } from "../read/reader.js";
 import { readValue } from "../read/value.js";
 import { VIEWER } from "../write/instance.js";
 import { readsBack } from "../write/read-back.js";
-import { SPELLINGS, type Spellings } from "./memory.js";
+import { type Remembered, SPELLINGS } from "./memory.js";
 import { keepsSpelling, type Place, placesAt } from "./places.js";
 
 interface Scalar {
@@ -62,12 +62,12 @@ function meansTheSame(old: Bare, written: unknown, { type, owner }: Place): bool
   return reader.issues.length > 0 || readsBack(plain, old, value, owner);
 }
 
-/** Each written scalar with the old one that it was: at the same place, else at the same but for indexes, else anywhere. */
-function paired(old: readonly Scalar[], written: readonly Scalar[]): Map<Scalar, Scalar> {
+/** Each written scalar with the old one that it was: at the same place, else at the same but for indexes, or where steps moved it. */
+function paired(old: readonly Scalar[], written: readonly Scalar[], migrated: boolean): Map<Scalar, Scalar> {
   const pairs = new Map<Scalar, Scalar>();
   const unpaired = new Map(old.map((scalar) => [scalar, formsOf(scalar.node)]));
   const withoutIndexes = (keys: readonly PathKey[]): string => toPointer(keys.filter((key) => typeof key === "string"));
-  for (const placeOf of [toPointer, withoutIndexes, (): string => ""]) {
+  for (const placeOf of [toPointer, withoutIndexes, ...(migrated ? [(): string => ""] : [])]) {
     const waiting = new Map<string, Scalar[]>();
     for (const [scalar, forms] of [...unpaired].reverse()) {
       for (const id of [...forms].map((form) => `${placeOf(scalar.keys)}~~${form}`))
@@ -85,10 +85,18 @@ function paired(old: readonly Scalar[], written: readonly Scalar[]): Map<Scalar,
 }
 
 /** Lets the backend that made `spellings` put nodes of its own into the tree. Any other sees the tree as it is. */
-export function offerSpellings(tree: TreeObject, Class: VersionedConstructor, spellings: Spellings): void {
+export function offerSpellings(
+  tree: TreeObject,
+  Class: VersionedConstructor,
+  { spellings, migrated }: Remembered,
+): void {
   const respell = (verbatim: (spelling: string) => Tree): void => {
     const root = classType(Class);
-    for (const [{ keys, node, parent }, old] of paired(scalarsIn(spellings.reread?.() as Dict), scalarsIn(tree))) {
+    for (const [{ keys, node, parent }, old] of paired(
+      scalarsIn(spellings.reread?.() as Dict),
+      scalarsIn(tree),
+      migrated,
+    )) {
       const bare = old.node;
       const key = String(keys.at(-1));
       const isAsUsual = (spelling: string): boolean => Number.isSafeInteger(parent[key]) && spelling === String(node);
