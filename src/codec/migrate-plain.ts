@@ -19,7 +19,7 @@ import { Reader } from "./read/reader.js";
 import { ReaderHost } from "./read/step-host.js";
 import { VIEWER } from "./write/instance.js";
 import { withVersionKey } from "./write/shape.js";
-import { writeUntyped } from "./write/value.js";
+import { writeUntyped } from "./write/untyped.js";
 import { toNatives, Writer } from "./write/writer.js";
 
 /** Options of `migratePlain`. */

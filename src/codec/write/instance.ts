@@ -23,7 +23,8 @@ import { MISS } from "../read/shortcuts.js";
 import { fitStructs, structsOf } from "../read/structs.js";
 import { versionToWrite, writeOlder } from "./older.js";
 import { arranged, decidesFields, keptKeys, withVersionKey } from "./shape.js";
-import { writeUntyped, writeValue } from "./value.js";
+import { writeUntyped } from "./untyped.js";
+import { writeValue } from "./value.js";
 import { VIEW_NATIVES, Writer } from "./writer.js";
 
 export const SHARE_REMEDY = "Save with sharedRefs: true to keep cycles.";

@@ -8,7 +8,7 @@ import { Reader } from "../read/reader.js";
 import { forEachContainer } from "../read/references.js";
 import { ReaderHost } from "../read/step-host.js";
 import { VIEWER } from "./instance.js";
-import { writeUntyped } from "./value.js";
+import { writeUntyped } from "./untyped.js";
 import type { Writer } from "./writer.js";
 
 /** The version that `asVersion` asks of the instance at hand. A bare number means the root alone. */
